@@ -1,5 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { mkdir, open } from 'node:fs/promises';
+import { closeSync, fstatSync, mkdirSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { codeOf, inputError, messageOf } from '../model/errors.js';
@@ -14,7 +13,7 @@ async function unlessMissing<T>(path: string, read: () => T | Promise<T>): Promi
   }
 }
 
-/** The files are small and many, and a read through the thread pool costs ten times as much. */
+/** The files are small and many, and a read or write through the thread pool costs ten times as much. */
 export const readBytes = (path: string) => unlessMissing(path, () => readFileSync(path));
 
 export async function readText(path: string): Promise<Text | undefined> {
@@ -24,15 +23,15 @@ export async function readText(path: string): Promise<Text | undefined> {
 
 /** The end of a log, however large, in whatever bytes a program wrote. */
 export async function readTail(path: string, maxBytes: number): Promise<string> {
-  const file = await unlessMissing(path, () => open(path));
-  if (!file) return '';
+  const file = await unlessMissing(path, () => openSync(path, 'r'));
+  if (file === undefined) return '';
   try {
-    const { size } = await file.stat();
-    const length = Math.min(size, maxBytes);
-    const { buffer } = await file.read(Buffer.alloc(length), 0, length, size - length);
+    const { size } = fstatSync(file);
+    const buffer = Buffer.alloc(Math.min(size, maxBytes));
+    readSync(file, buffer, 0, buffer.length, size - buffer.length);
     return buffer.toString();
   } finally {
-    await file.close();
+    closeSync(file);
   }
 }
 
@@ -52,10 +51,11 @@ export async function findFiles(folder: string, names: string[]): Promise<string
 }
 
 /** Atomic: a reader sees the old content or the new, never a part. */
-export async function writeBytes(path: string, bytes: Buffer | string, mode?: number): Promise<void> {
-  await mkdir(dirname(path), { recursive: true });
-  await writeFileAtomic(path, bytes, mode === undefined ? {} : { mode });
-}
+export const writeBytes = (path: string, bytes: Buffer | string, mode?: number) =>
+  Promise.resolve().then(() => {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileAtomic.sync(path, bytes, mode === undefined ? {} : { mode });
+  });
 
 /** Keeps the encoding and line ends of the file that it replaces. */
 export async function writeText(path: string, text: string): Promise<void> {

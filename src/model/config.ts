@@ -162,7 +162,8 @@ export const configSchema = settings.superRefine((config, context) => {
 export type Config = z.infer<typeof configSchema>;
 
 /** Every setting, as the user writes it. `*` stands for a name of the user's choice. */
-export const CONFIG_KEYS = keysOf(z.toJSONSchema(settings, { unrepresentable: 'any' }));
+export const configKeys = () => (keys ??= keysOf(z.toJSONSchema(settings, { unrepresentable: 'any' })));
+let keys: string[] | undefined;
 
 function keysOf(schema: z.core.JSONSchema._JSONSchema, path: string[] = []): string[] {
   if (typeof schema === 'boolean' || schema.type !== 'object') return [path.join('.')];
@@ -172,7 +173,7 @@ function keysOf(schema: z.core.JSONSchema._JSONSchema, path: string[] = []): str
 
 export function isConfigKey(key: string): boolean {
   const parts = key.toLowerCase().split('.');
-  return CONFIG_KEYS.some((known) => {
+  return configKeys().some((known) => {
     const knownParts = known.split('.');
     return parts.every((part, at) => knownParts[at] === part || knownParts[at] === '*');
   });

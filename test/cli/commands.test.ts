@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { COMMANDS } from '../../src/client/usage/index.js';
-import { CONFIG_KEYS } from '../../src/model/config.js';
+import { configKeys } from '../../src/model/config.js';
 import { WAITS } from '../../src/model/work.js';
 import { baseEnv, CLI, createProject, execute, scratch, WORK, writeFiles } from '../support/project.js';
 
@@ -48,7 +48,7 @@ test('every command, flag, setting and kind of wait is in the docs', () => {
   expect(
     missing(
       'config',
-      CONFIG_KEYS.map((key) => key.replace('*', '<name>').replace(/^roles\..*/, 'roles.')),
+      configKeys().map((key) => key.replace('*', '<name>').replace(/^roles\..*/, 'roles.')),
     ),
   ).toEqual([]);
   expect(missing('work', Object.keys(WAITS))).toEqual([]);

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { readdir, readFile, readlink } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
+import { readdir, readlink } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { z } from 'zod';
@@ -10,7 +10,10 @@ export const processIdentity = z.object({ pid: z.int().min(2), started: z.string
 export type ProcessIdentity = z.infer<typeof processIdentity>;
 
 const hasProc = existsSync('/proc/self/stat');
-const readOrEmpty = (path: string) => readFile(path, 'utf8').catch(() => '');
+const readOrEmpty = (path: string) =>
+  Promise.resolve()
+    .then(() => readFileSync(path, 'utf8'))
+    .catch(() => '');
 
 async function ps(...args: string[]): Promise<string> {
   const env = { PATH: '/bin:/usr/bin', LC_ALL: 'C', TZ: 'UTC' };

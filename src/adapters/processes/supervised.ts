@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { mkdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdirSync, rmSync, statSync } from 'node:fs';
+import { stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
@@ -52,9 +53,9 @@ kill -KILL 0`;
 
 export async function readReceipt(folder: string): Promise<Receipt | undefined> {
   const path = join(folder, 'receipt');
-  const word = (await readFile(path, 'utf8').catch(() => '')).trim();
+  const word = (await readTail(path, 100)).trim();
   if (word === '') return undefined;
-  const at = (await stat(path)).mtime;
+  const at = statSync(path).mtime;
   if (word === 'lingered' || word === 'idle' || word === 'timeout')
     return { ended: word, exitCode: null, at };
   return { ended: 'exited', exitCode: Number(word), at };
@@ -85,8 +86,8 @@ export async function supervise(run: Supervised): Promise<Receipt> {
   const earlier = await recover(run);
   if (earlier) return earlier;
   run.signal?.throwIfAborted();
-  await mkdir(run.folder, { recursive: true });
-  await Promise.all(['stdout', 'stderr'].map((name) => rm(join(run.folder, name), { force: true })));
+  mkdirSync(run.folder, { recursive: true });
+  for (const name of ['stdout', 'stderr']) rmSync(join(run.folder, name), { force: true });
 
   const seconds = String(Math.ceil(run.totalMs / 1000) + 10);
   const wrapper = execa(

@@ -1,6 +1,6 @@
 import { editConfig, loadConfig, readConfigFile } from '../../formats/config.js';
 import { projectCommands } from '../../formats/project.js';
-import { CONFIG_KEYS, configSchema, flattenConfig, isConfigKey, unknownKeys } from '../../model/config.js';
+import { configKeys, configSchema, flattenConfig, isConfigKey, unknownKeys } from '../../model/config.js';
 import { inputError } from '../../model/errors.js';
 import { answered, askChoice, askText, askYes } from '../ask.js';
 import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
@@ -8,7 +8,7 @@ import { openProject } from '../project.js';
 import { columns } from '../render.js';
 import { configInit } from './init.js';
 
-const under = (section: string) => CONFIG_KEYS.filter((key) => key.startsWith(`${section}.`));
+const under = (section: string) => configKeys().filter((key) => key.startsWith(`${section}.`));
 
 const CATEGORIES: Record<string, string[]> = {
   branch: ['default_base_branch', 'base_branch_candidates', 'allow_pattern_candidates', 'branch_prefix'],
@@ -54,7 +54,7 @@ async function showKeys(invocation: Invocation, only?: string[]): Promise<ExitCo
   const detected = { verify: checks, worktree: { setup } };
   const keys = only ?? [
     ...new Set([
-      ...CONFIG_KEYS.filter((key) => !key.includes('*')),
+      ...configKeys().filter((key) => !key.includes('*')),
       ...flattenConfig(config)
         .map(([key]) => key)
         .filter(isConfigKey),

@@ -1,0 +1,9 @@
+// Preloaded into the CLI by the build: saves what V8 has compiled by the time the command ends.
+const { writeFileSync } = require('node:fs');
+const { Script } = require('node:vm');
+
+const { runInThisContext } = Script.prototype;
+Script.prototype.runInThisContext = function (options) {
+  process.on('exit', () => writeFileSync('dist/cli/program.cache', this.createCachedData()));
+  return runInThisContext.call(this, options);
+};
