@@ -29,7 +29,7 @@ export interface Job {
 }
 
 /** One try at a job. */
-export interface AgentRun extends Job {
+export interface Try {
   /** Names the run's folder, so that a retry finds what the first try did. */
   key: string;
   usdLeft: number;
@@ -41,6 +41,8 @@ export interface AgentRun extends Job {
   manualAnswer?: string | true | undefined;
 }
 
+export type AgentRun = Job & Try;
+
 export interface Answered {
   agent: string;
   answer: Answer;
@@ -49,13 +51,14 @@ export interface Answered {
   changedSince: string[] | null;
 }
 
-export type AgentOutcome =
-  | ({ outcome: 'answered' } & Answered)
+export type Unanswered =
   | { outcome: 'manual'; promptFile: string; answerFile: string; worktree: string }
   | { outcome: 'usage-limit'; message: string; until: number; metByAnother?: boolean }
   | { outcome: 'bad-login' | 'failed' | 'interrupted'; message: string };
 
-export type AgentResult = AgentOutcome & {
+export type AgentOutcome<Result = Answered> = ({ outcome: 'answered' } & Result) | Unanswered;
+
+export type AgentResult<Result = Answered> = AgentOutcome<Result> & {
   usage: Usage;
   runs: number;
   /** Whether the run left any file changed. */
