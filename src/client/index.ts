@@ -7,3 +7,5 @@ export type { RepositoryClient } from './repository.js';
 export type { BatchOptions, ScheduleStatus } from '../model/batch.js';
 export type { FollowStatus } from '../model/follow.js';
 export type { WatchStatus } from '../model/watch.js';
+export { checkDocuments, type CheckOptions } from '../docs/check.js';
+export type { CheckResult, DocumentFinding, DocumentResult } from '../model/documents.js';

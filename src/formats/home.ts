@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import envPaths from 'env-paths';
@@ -31,6 +32,9 @@ export const worktreesFolder = (home: string, repo: string) => join(home, 'workt
 
 /** A file that ships with specloom. */
 export const packagePath = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+export const packageVersion = () =>
+  /"version": "(.*?)"/.exec(readFileSync(packagePath('package.json'), 'utf8'))?.[1] ?? '';
 
 /** The workflow id that owns a ticket, whichever clone or client asks. */
 export function ownerId(repoIdentity: string, ticket: { type: string; id: string }): string {

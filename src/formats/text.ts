@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { inputError } from '../model/errors.js';
 
@@ -34,22 +35,35 @@ function unmarkedEncoding(bytes: Buffer): TextStyle['encoding'] {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-export function decodeText(bytes: Buffer, name: string): Text {
+/** Every character of a Unicode file, its mark included. `undefined` for any other file. */
+export function decodeUnicode(bytes: Buffer): { raw: string; encoding: TextStyle['encoding'] } | undefined {
   const start = bytes.subarray(0, 4).toString('hex');
-  const marked = marks.find(([, mark]) => start.startsWith(mark))?.[0];
-  const encoding = marked ?? unmarkedEncoding(bytes);
+  const encoding = marks.find(([, mark]) => start.startsWith(mark))?.[0] ?? unmarkedEncoding(bytes);
+  if (encoding === 'utf-8') return isUtf8(bytes) ? { raw: bytes.toString(), encoding } : undefined;
   const raw = iconv.decode(bytes, encoding, { stripBOM: false });
-  if (!iconv.encode(raw, encoding, { addBOM: false }).equals(bytes)) {
-    const line = raw.slice(0, Math.max(0, raw.indexOf('\uFFFD'))).split('\n').length;
-    throw inputError(
-      `${name}, line ${line}: the text is not UTF-8 or UTF-16, and its code page cannot be told. Save the file as UTF-8.`,
-    );
-  }
-  const eol = raw.includes('\r\n') ? '\r\n' : raw.includes('\r') && !raw.includes('\n') ? '\r' : '\n';
-  return {
-    text: raw.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n'),
-    style: { encoding, bom: marked !== undefined, eol },
-  };
+  return iconv.encode(raw, encoding, { addBOM: false }).equals(bytes) ? { raw, encoding } : undefined;
+}
+
+export function undecodable(bytes: Buffer, name: string): Error {
+  const line = bytes.toString().split('\uFFFD', 1).join('').split('\n').length;
+  return inputError(
+    `${name}, line ${line}: the text is not UTF-8 or UTF-16, and its code page cannot be told. Save the file as UTF-8.`,
+  );
+}
+
+/** Two carriage returns are what a second conversion to CRLF leaves. */
+export const FOREIGN_LINE_END = /\r{1,2}\n|\r/g;
+
+export const plainText = (raw: string) => raw.replace(/^\uFEFF+/, '').replace(FOREIGN_LINE_END, '\n');
+
+export const lineEndOf = (raw: string): TextStyle['eol'] =>
+  raw.includes('\r\n') ? '\r\n' : raw.includes('\r') && !raw.includes('\n') ? '\r' : '\n';
+
+export function decodeText(bytes: Buffer, name: string): Text {
+  const decoded = decodeUnicode(bytes);
+  if (!decoded) throw undecodable(bytes, name);
+  const { raw, encoding } = decoded;
+  return { text: plainText(raw), style: { encoding, bom: raw.startsWith('\uFEFF'), eol: lineEndOf(raw) } };
 }
 
 export function encodeText(text: string, style: TextStyle): Buffer {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { BUILT_IN_AGENTS } from './agent.js';
+import { LAYER_TYPES, LEVELS } from './documents.js';
 import { phaseId } from './phases.js';
 import { scheduleSource } from './schedule.js';
 
@@ -19,6 +20,7 @@ const withKeys = (fold: (key: string) => string) => (value: unknown) =>
       )
     : value;
 const lowerKeys = withKeys((key) => key.toLowerCase());
+const upperKeys = withKeys((key) => key.toUpperCase());
 
 const section = <Shape extends z.ZodRawShape>(shape: Shape) =>
   z.preprocess((value) => lowerKeys(value ?? {}), z.object(shape).loose()).prefault({});
@@ -82,7 +84,7 @@ const settings = section({
   allow_pattern_candidates: z.array(pattern).default(['release/.*', 'hotfix/.*']),
   branch_prefix: z
     .preprocess(
-      withKeys((key) => key.toUpperCase()),
+      upperKeys,
       z.record(z.string(), text.regex(/^\w[\w-]*(?:[./]\w[\w-]*)*\/?$/, 'not usable in a branch name')),
     )
     .prefault({}),
@@ -142,6 +144,29 @@ const settings = section({
       .min(0)
       .max(24 * 60)
       .default(5),
+  }),
+  docs: section({
+    strict: z.boolean().default(false),
+    ignore: z.array(text, 'expected a list of paths or globs').default([]),
+    // YAML 1.1 tools write `off` back as false.
+    rules: z
+      .preprocess(
+        upperKeys,
+        z.record(
+          z.string(),
+          z.preprocess(
+            (level) => (level === false ? 'off' : level),
+            z
+              .string()
+              .toLowerCase()
+              .pipe(z.enum([...LEVELS, 'off'])),
+          ),
+        ),
+      )
+      .prefault({}),
+    codes: z
+      .preprocess(upperKeys, z.partialRecord(z.enum(LAYER_TYPES), z.array(z.int().min(0))))
+      .prefault({}),
   }),
   watch: section({ poll_seconds: z.number().min(0.2).max(3600).default(60) }),
 });

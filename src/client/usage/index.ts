@@ -1,3 +1,4 @@
+import { documents } from './documents.js';
 import { manyWorks } from './many-works.js';
 import { oneWork } from './one-work.js';
 import { setUp } from './set-up.js';
@@ -12,4 +13,5 @@ export const COMMANDS = {
   ...grouped('One work', oneWork),
   ...grouped('Steering', steer),
   ...grouped('Many works', manyWorks),
+  ...grouped('Documents', documents),
 };

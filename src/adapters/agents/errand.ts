@@ -1,0 +1,151 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { lastJsonObject } from '../../formats/answer.js';
+import { decodeEditable } from '../../formats/editable.js';
+import { writeBytes } from '../../formats/files.js';
+import { repoFolder } from '../../formats/home.js';
+import { readJson, writeJson } from '../../formats/json.js';
+import { readOverrides, render } from '../../formats/templates.js';
+import { unknownUsage } from '../../model/agent.js';
+import { agentOf, type Config } from '../../model/config.js';
+import { describeIssues, inputError } from '../../model/errors.js';
+import type { AgentOutcome, AgentResult, Try } from '../../model/jobs.js';
+import { priced } from '../../model/spend.js';
+import { redact } from '../processes/environment.js';
+import { agentFor } from './registry.js';
+import { execute, limitMetByAnother, runsOf, unanswered, type AgentCall } from './run.js';
+import { scratchCopy } from './scratch.js';
+
+export type Site = Pick<AgentCall, 'home' | 'repo' | 'config' | 'env' | 'signal'>;
+
+/** A job on a project's own files, outside any work. The agent gets a copy, and what it changes comes back as text. */
+export interface Errand<Answer> {
+  /** The name of its prompt. */
+  job: string;
+  /** Whose agent does it. One that reviews may change nothing. */
+  role: 'review' | 'fix';
+  task: string;
+  /** The prompt's values, beside `problem` and `language`. */
+  view: object;
+  /** What it is about, from the project's root. A fix may change these and no others. */
+  files: string[];
+  answer: z.ZodType<Answer>;
+  /** Says why the result cannot be taken, if it cannot. */
+  vet?: (done: Done<Answer>) => string | undefined;
+}
+
+export interface Done<Answer> {
+  agent: string;
+  answer: Answer;
+  /** With `\n` line ends and no byte-order mark. */
+  edits: { path: string; before: string; after: string }[];
+}
+
+export function agentNamed(config: Config, role: 'review' | 'fix'): string {
+  const name = agentOf(config, role);
+  if (name === undefined)
+    throw inputError(
+      'This needs an agent, and none is configured. Run: specloom init (it lists the agents that it finds)',
+    );
+  return name;
+}
+
+export const errandFolder = ({ home, repo }: Pick<Site, 'home' | 'repo'>, key: string) =>
+  join(repoFolder(home, repo), 'errands', key);
+
+async function outcomeOf<Answer>(
+  errand: Errand<Answer>,
+  call: AgentCall,
+  text: string,
+): Promise<AgentOutcome<Done<Answer>>> {
+  const scratch = scratchCopy(call.repo, call.folder);
+  const failed = (message: string) => ({ outcome: 'failed' as const, message });
+  const changed = (await scratch.changed()).filter((path) => errand.files.includes(path));
+  if (errand.role === 'review' && changed.length > 0)
+    return failed(
+      `It changed ${changed.join(', ')} in a step that must only read. The changes were dropped.`,
+    );
+  const json = lastJsonObject(text);
+  const parsed = errand.answer.safeParse(json);
+  if (!parsed.success)
+    return failed(
+      `Its answer is not valid: ${json ? describeIssues(parsed.error) : 'it holds no JSON object'}.`,
+    );
+  const done: Done<Answer> = { agent: call.name, answer: parsed.data, edits: [] };
+  for (const path of changed) {
+    const [before, after] = [await scratch.before(path), await scratch.after(path)].map(
+      (bytes) => bytes && decodeEditable(bytes)?.text,
+    );
+    if (after === undefined)
+      return failed(`It removed ${path}, or left it unreadable. The changes were dropped.`);
+    if (after !== before) done.edits.push({ path, before: before ?? '', after });
+  }
+  const objection = errand.vet?.(done);
+  return objection === undefined ? { outcome: 'answered', ...done } : failed(objection);
+}
+
+/** Runs the agent once. A run that has ended is never run again under the same key. */
+export async function runErrand<Answer>(
+  site: Site,
+  errand: Errand<Answer>,
+  run: Try,
+): Promise<AgentResult<Done<Answer>>> {
+  const { config, repo, env } = site;
+  const folder = errandFolder(site, run.key);
+  const [resultFile, promptFile, answerFile] = [
+    join(folder, 'result.json'),
+    join(folder, 'prompt.md'),
+    join(folder, 'answer.md'),
+  ];
+  const saved = await readJson(
+    resultFile,
+    z.custom<AgentResult<Done<Answer>>>(
+      (value) => z.object({ outcome: z.string() }).safeParse(value).success,
+    ),
+  );
+  if (saved) return saved;
+
+  const [name, scratch] = [agentNamed(config, errand.role), scratchCopy(repo, folder)];
+  const call = {
+    ...site,
+    name,
+    folder,
+    cwd: scratch.path,
+    step: { step: errand.role, job: errand.job, task: errand.task },
+    run,
+  };
+  const tuning = config.agents[name] ?? {};
+  const access = errand.role === 'review' ? 'read-only' : 'edit';
+  const launch = agentFor(name).launch({ access, tuning, checks: [], usdLeft: run.usdLeft, scratch: folder });
+  const unrun = { usage: unknownUsage, runs: 0, changed: false, notes: [] };
+  const limit = await limitMetByAnother(call);
+  if (limit) return { ...limit, ...unrun };
+  if (!existsSync(promptFile)) {
+    const view = { ...errand.view, language: config.language, problem: run.problem };
+    await writeBytes(promptFile, await render(`prompts/${errand.job}`, view, await readOverrides(repo)));
+  }
+  await scratch.ensure(errand.files);
+  if (!launch && run.manualAnswer === undefined)
+    return { outcome: 'manual', promptFile, answerFile, worktree: scratch.path, ...unrun };
+
+  const report = await execute(call, launch);
+  const outcome =
+    report?.outcome === 'answered'
+      ? await outcomeOf(errand, call, redact(report.answer, env))
+      : await unanswered(call, report);
+  const strays = (await scratch.changed()).filter((path) => !errand.files.includes(path));
+  const result = {
+    ...outcome,
+    usage: priced(report?.usage ?? unknownUsage, tuning.price),
+    runs: runsOf(outcome),
+    changed: outcome.outcome === 'answered' && outcome.edits.length > 0,
+    notes:
+      strays.length > 0
+        ? [`The agent's changes to other files were dropped: ${strays.slice(0, 5).join(', ')}`]
+        : [],
+  };
+  await writeJson(resultFile, result);
+  scratch.remove();
+  return result;
+}

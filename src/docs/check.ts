@@ -1,0 +1,45 @@
+import { countsOf, type CheckResult } from '../model/documents.js';
+import { withWebLinksTried } from './external.js';
+import { byPlace, findingsOf, refusalOf } from './findings.js';
+import type { Project } from './read/project.js';
+import { resultOf } from './scores/review.js';
+import { nothingFound, openProject, rootFor, select, type Selection } from './select.js';
+
+export interface CheckOptions {
+  /** Where relative paths begin. */
+  cwd?: string | undefined;
+  strict?: boolean | undefined;
+  /** Also try the links to the web. */
+  external?: boolean | undefined;
+}
+
+export function check(project: Project, selection: Selection): CheckResult {
+  const { entries, refused, others } = selection;
+  if (entries.length + refused.length === 0) throw nothingFound(project, selection);
+  const checked = entries.map((entry) => {
+    const doc = project.open(entry);
+    const found = findingsOf(doc, project);
+    return { result: resultOf(doc, project, found), findings: found.map(({ finding }) => finding) };
+  });
+  const findings = [
+    ...refused.map(([path, refusal]) => refusalOf(path, refusal, undefined, project).finding),
+    ...checked.flatMap((one) => one.findings),
+  ].sort(byPlace);
+  return {
+    root: project.tree.disk.root,
+    documents: checked.map(({ result }) => result),
+    findings,
+    skipped: others,
+    ...countsOf(findings),
+  };
+}
+
+/** Checks files, folders, globs or document ids; with none, all of `cwd`. It throws if it finds no document. */
+export async function checkDocuments(
+  targets: string[] = [],
+  { cwd = process.cwd(), strict, external }: CheckOptions = {},
+): Promise<CheckResult> {
+  const { project } = await openProject(rootFor(cwd, targets), strict);
+  const selection = select(project, cwd, targets);
+  return check(external ? await withWebLinksTried(project, selection.entries) : project, selection);
+}

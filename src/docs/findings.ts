@@ -1,0 +1,130 @@
+import { lastAt, type Span } from '../formats/spans.js';
+import { milder, type DocumentFinding } from '../model/documents.js';
+import type { Refusal } from './read/disk.js';
+import type { Doc } from './read/document.js';
+import { grouped } from './read/inventory.js';
+import { once, type Page } from './read/page.js';
+import type { Project } from './read/project.js';
+import { silencesOn } from './read/silences.js';
+import { REFUSALS, UNKNOWN_SILENCE } from './rules/files.js';
+import { activeRules, codeIn, RULES, rulesNamed, layersOf } from './rules/registry.js';
+import type { Hit, Rule } from './rules/rule.js';
+
+/** A finding, with what a score or a fix needs to know of it. */
+export interface Found {
+  finding: DocumentFinding;
+  rule: Rule;
+  hit: Hit;
+}
+
+export function foundOf(
+  rule: Rule,
+  hit: Hit,
+  doc: Doc | undefined,
+  { settings }: Project,
+  general?: Rule,
+): Found {
+  const { where, fix, about = '' } = hit;
+  const level = settings.levelOf(rule, doc?.type);
+  const aliases = [
+    general?.code,
+    general?.aliases,
+    general?.alsoCalled?.[about],
+    rule.aliases,
+    rule.alsoCalled?.[about],
+    hit.aliases,
+  ];
+  const finding: DocumentFinding = {
+    code: codeIn(rule.code, doc?.type),
+    aliases: aliases.flatMap((alias) => alias ?? []).map((alias) => codeIn(alias, doc?.type)),
+    layer: doc?.type ?? null,
+    document: doc?.id ?? null,
+    severity: milder(level === undefined || level === 'off' ? rule.severity : level, hit.severity ?? 'error'),
+    file: where?.page.path ?? hit.file ?? doc?.path ?? '',
+    line: where?.page.lineNumber(where.from) ?? 1,
+    message: hit.message,
+    suggestion: hit.suggestion ?? rule.advice,
+    confidence: fix ? (fix.confidence ?? (general ?? rule).fix?.[1] ?? 'auto-assisted') : 'manual-required',
+  };
+  return { finding, rule, hit };
+}
+
+export const refusalOf = (file: string, { refused, why }: Refusal, doc: Doc | undefined, project: Project) =>
+  foundOf(REFUSALS[refused], { file, message: `Not checked: ${why}.` }, doc, project);
+
+const REFINERS = grouped(
+  RULES.flatMap((rule) =>
+    Object.entries(rule.refines ?? {}).map(([code, about]) => ({ rule, key: `${code} ${about}` })),
+  ),
+  ({ key }) => key,
+);
+
+/** For each code, the stretches of a page where it is silenced, in order and apart. */
+const quietSpans = once((page: Page) => {
+  const all = silencesOn(page).flatMap(({ codes, from, to }) =>
+    codes.map((code) => ({ code: code.replace(/^\w+:/, ''), from, to })),
+  );
+  return new Map(
+    [
+      ...grouped(
+        all.sort((one, other) => one.from - other.from),
+        ({ code }) => code,
+      ),
+    ].map(([code, spans]) => {
+      const merged: Span[] = [];
+      for (const span of spans) {
+        const last = merged.at(-1);
+        if (last && span.from <= last.to) last.to = Math.max(last.to, span.to);
+        else merged.push(span);
+      }
+      return [code, merged];
+    }),
+  );
+});
+
+export function isSilenced({ finding, rule, hit: { where } }: Found, doc: Doc): boolean {
+  const [pages, at] = [where ? [where.page] : doc.pages, where?.from ?? 0];
+  return pages.some((page) =>
+    [finding.code, rule.code, ...finding.aliases].some(
+      (code) => at <= (lastAt(quietSpans(page).get(code) ?? [], at)?.to ?? -1),
+    ),
+  );
+}
+
+function* unknownSilences(doc: Doc): Iterable<Hit> {
+  const known = new Map<string, boolean>();
+  for (const page of doc.pages) {
+    for (const { at, codes } of silencesOn(page)) {
+      if (codes.length === 0)
+        yield { message: 'The comment names no rule, and silences none.', where: { page, from: at } };
+      for (const code of codes) {
+        known.set(code, known.get(code) ?? rulesNamed(code).length > 0);
+        if (!known.get(code)) yield { message: `There is no rule ${code}.`, where: { page, from: at } };
+      }
+    }
+  }
+}
+
+/** What one rule finds, each under the most specific code that it has. */
+export function foundBy(rule: Rule, doc: Doc, project: Project): Found[] {
+  const hits = rule === UNKNOWN_SILENCE ? unknownSilences(doc) : (rule.check?.(doc, project) ?? []);
+  return [...hits].flatMap((hit) => {
+    const specific = REFINERS.get(`${rule.code} ${hit.about ?? ''}`)?.find((one) =>
+      layersOf(one.rule).includes(doc.type),
+    )?.rule;
+    if (specific && project.settings.levelOf(specific, doc.type) === 'off') return [];
+    const found = specific ? foundOf(specific, hit, doc, project, rule) : foundOf(rule, hit, doc, project);
+    return isSilenced(found, doc) ? [] : [found];
+  });
+}
+
+export const byPlace = (one: DocumentFinding, other: DocumentFinding) =>
+  (one.file === other.file ? 0 : one.file < other.file ? -1 : 1) || one.line - other.line;
+
+export function findingsOf(doc: Doc, project: Project): Found[] {
+  if (doc.refusals.length > 0)
+    return doc.refusals.map((refusal) => refusalOf(refusal.path, refusal, doc, project));
+  return activeRules(doc.type, project.settings)
+    .flatMap((rule) => foundBy(rule, doc, project))
+    .sort((one, other) => byPlace(one.finding, other.finding));
+}

@@ -1,0 +1,115 @@
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative } from 'node:path';
+import { decodeEditable, type Editable } from '../../formats/editable.js';
+import { codeOf, messageOf } from '../../model/errors.js';
+
+export const MAX_MEGABYTES = 10;
+
+/** Why a file was not read. */
+export interface Refusal {
+  refused: 'size' | 'encoding' | 'runaway' | 'access' | 'dialect';
+  why: string;
+}
+
+const UNSCANNED = /^(?:\.|(?:archive|changelogs|tmp|node_modules)$|backup_)/;
+
+export const leaves = (path: string) => path === '..' || path.startsWith('../') || isAbsolute(path);
+
+function ancestors(folder: string): string[] {
+  return dirname(folder) === folder ? [folder] : [folder, ...ancestors(dirname(folder))];
+}
+
+/** The repository that a folder is in; without one, the folder above `docs`; else `fallback`. */
+export function projectRoot(folder: string, fallback = folder): string {
+  const above = ancestors(realpathSync(folder));
+  const docs = above.find((one) => basename(one) === 'docs');
+  const marked = above.find((one) => existsSync(join(one, '.git')) || existsSync(join(one, '.wf')));
+  return marked ?? (docs === undefined ? realpathSync(fallback) : dirname(docs));
+}
+
+/** A project's files as they were when first asked for. Paths count from its root, and never lead out of it. */
+export class Disk {
+  readonly paths: string[] = [];
+  /** Links and folders that the scan could not follow. */
+  readonly refusals = new Map<string, Refusal>();
+  private readonly files = new Map<string, Editable | Refusal | undefined>();
+  private readonly present = new Map<string, boolean>();
+
+  constructor(readonly root: string) {
+    this.scan('');
+  }
+
+  private scan(folder: string): void {
+    for (const entry of this.entries(folder).filter(({ name }) => !UNSCANNED.test(name))) {
+      const path = folder === '' ? entry.name : `${folder}/${entry.name}`;
+      if (entry.isDirectory()) this.scan(path);
+      else if (entry.isFile()) this.paths.push(path);
+      else if (entry.isSymbolicLink()) this.follow(path);
+      if (entry.isFile()) this.present.set(path, true);
+    }
+  }
+
+  entries(folder: string): Dirent[] {
+    try {
+      return readdirSync(join(this.root, folder), { withFileTypes: true }).sort((one, other) =>
+        one.name < other.name ? -1 : 1,
+      );
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') this.refusals.set(folder, unreadable(error));
+      return [];
+    }
+  }
+
+  /** What a link inside the project points at is found under its own name. */
+  private follow(path: string): void {
+    try {
+      const real = relative(this.root, realpathSync(join(this.root, path)));
+      if (leaves(real)) this.refusals.set(path, OUTSIDE);
+      else if (real === '' || path.startsWith(`${real}/`)) this.refusals.set(path, LOOP);
+      else if (basename(real) !== basename(path) && statSync(join(this.root, real)).isFile())
+        this.paths.push(path);
+    } catch (error) {
+      this.refusals.set(path, unreadable(error));
+    }
+  }
+
+  exists(path: string): boolean {
+    const known = this.present.get(path) ?? existsSync(join(this.root, path));
+    this.present.set(path, known);
+    return known;
+  }
+
+  /** Whether the path, or the nearest folder above it that exists, is really somewhere else. */
+  escapes(path: string): boolean {
+    const existing = ancestors(join(this.root, path)).find((one) => existsSync(one)) ?? this.root;
+    return leaves(relative(this.root, realpathSync.native(existing)));
+  }
+
+  /** `undefined` if there is no such file. */
+  read(path: string): Editable | Refusal | undefined {
+    if (!this.files.has(path)) this.files.set(path, this.load(path));
+    return this.files.get(path);
+  }
+
+  private load(path: string): Editable | Refusal | undefined {
+    try {
+      const stats = statSync(join(this.root, path));
+      if (!stats.isFile()) return undefined;
+      if (this.escapes(path)) return OUTSIDE;
+      if (stats.size > MAX_MEGABYTES << 20)
+        return { refused: 'size', why: `it is larger than ${MAX_MEGABYTES} MB` };
+      const why = 'it is not UTF-8 or UTF-16, and its code page cannot be told';
+      return decodeEditable(readFileSync(join(this.root, path))) ?? { refused: 'encoding', why };
+    } catch (error) {
+      return codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR' ? undefined : unreadable(error);
+    }
+  }
+}
+
+const OUTSIDE: Refusal = { refused: 'access', why: 'it is a symbolic link that leads out of the project' };
+const LOOP: Refusal = { refused: 'access', why: 'it is a symbolic link that forms a loop' };
+
+const unreadable = (error: unknown): Refusal =>
+  codeOf(error) === 'ELOOP'
+    ? LOOP
+    : { refused: 'access', why: `it cannot be read (${messageOf(error).split(',')[0] ?? ''})` };

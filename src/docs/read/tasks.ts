@@ -1,0 +1,139 @@
+import type { Doc } from './document.js';
+import { bodyOf, elementsOf, type Element } from './elements.js';
+import { keyOf, parseId } from './ids.js';
+import { once } from './page.js';
+import { fencesIn, labelled, section, type Part } from './sections.js';
+
+/** A task of a TASKS document. Its `Upstream` and `Downstream` fields are the truth; the graph is drawn from them. */
+export interface DocumentTask {
+  /** The same for every spelling of its id. */
+  key: string;
+  element: Element;
+  body: Part;
+  priority: string | undefined;
+  complexity: string | undefined;
+  source: string | undefined;
+  /** `undefined` where the field is absent. */
+  upstream: string[] | undefined;
+  downstream: string[] | undefined;
+}
+
+const TASK_ID = /\b(?:TASKS(?:\.\d{1,9}){3}|TASK-\d{1,9}(?:-\d{3})?|T-\d{1,9})\b/g;
+
+function taskKey(id: string): string {
+  const reference = parseId(id);
+  return reference?.element ? keyOf(reference) : id;
+}
+
+const idsIn = (text: string | undefined) =>
+  text === undefined ? undefined : [...new Set([...text.matchAll(TASK_ID)].map(([id]) => taskKey(id)))];
+
+/** Cancelled ones too. */
+export const allTasksOf = once((doc: Doc): DocumentTask[] =>
+  elementsOf(doc)
+    .all.filter(({ place, code }) => place === 'heading' && code === 18)
+    .map((element) => {
+      const body = bodyOf(element);
+      return {
+        key: element.key,
+        element,
+        body,
+        priority: labelled(body, 'Priority'),
+        complexity: labelled(body, '(?:Estimated )?Complexity'),
+        source: labelled(body, 'SPEC Ref(?:erence)?s?'),
+        upstream: idsIn(labelled(body, 'Upstream(?: Dependencies| Tasks)?|Depends on|Dependencies')),
+        downstream: idsIn(labelled(body, 'Downstream(?: Dependencies| Tasks)?|Blocks')),
+      };
+    }),
+);
+
+export const tasksOf = (doc: Doc) => allTasksOf(doc).filter(({ element }) => !element.retired);
+
+/** Each dependency as `before after`, by either task's field. */
+export const edgesOf = once(
+  (doc: Doc) =>
+    new Set(
+      allTasksOf(doc).flatMap(({ key, upstream = [], downstream = [] }) => [
+        ...upstream.map((other) => `${other} ${key}`),
+        ...downstream.map((other) => `${key} ${other}`),
+      ]),
+    ),
+);
+
+export const graphFence = (doc: Doc) => {
+  const part = section(doc, 'Dependency Graph');
+  const fence = fencesIn(part).find(({ language }) => language === 'mermaid');
+  return part && fence && { ...fence, page: part.page };
+};
+
+/** The arrows of the Mermaid graph between nodes that name a task. `undefined` if no node does. */
+export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
+  const fence = graphFence(doc);
+  const names = new Map<string, string>();
+  const lines = (fence ? fence.page.slice(fence.body).split(/[\n;]/) : []).map((line) =>
+    line
+      .slice(0, 2000)
+      .replace(
+        /(?<![\w.])([\w.]{1,60})[[({]{1,2}([^\])}]{0,300})[\])}]{1,2}/g,
+        (_node, name: string, label: string) => {
+          const [id] = idsIn(label) ?? [];
+          if (id) names.set(name, id);
+          return name;
+        },
+      ),
+  );
+  const tasksIn = (part: string) =>
+    part.split('&').flatMap((name) => names.get(name.trim()) ?? idsIn(name) ?? []);
+  const chains = lines.map((line) => line.split(/(?:-->|==>|-\.->)(?:\|[^|]{0,200}\|)?/).map(tasksIn));
+  const edges = chains.flatMap((chain) =>
+    chain.flatMap((keys, at) =>
+      keys.flatMap((before) => (chain[at + 1] ?? []).map((after) => `${before} ${after}`)),
+    ),
+  );
+  return chains.flat(2).length > 0 ? new Set(edges) : undefined;
+});
+
+export interface PythonClass extends Part {
+  name: string;
+  bases: string;
+  decorators: string;
+  body: string;
+  /** The start of its code block. */
+  block: number;
+}
+
+export const contractBlocks = (doc: Doc): Part[] => {
+  const part = section(doc, 'Implementation Contracts / Contracts');
+  return part
+    ? fencesIn(part)
+        .filter(({ language }) => /^py(thon)?$/.test(language))
+        .map(({ body }) => ({ ...body, page: part.page }))
+    : [];
+};
+
+/** The span is that of the `class` line. */
+export const contractClasses = once((doc: Doc): PythonClass[] =>
+  contractBlocks(doc).flatMap(({ page, from, to }) => {
+    const code = page.slice({ from, to });
+    return [...code.matchAll(/^class (\w{1,100})(?:\(([^()\n]{0,300})\))?:/gm)].map(
+      ({ index, 0: line, 1: name = '', 2: bases = '' }) => {
+        const rest = code.slice(index + line.length, index + 20_000);
+        const decorators =
+          code
+            .slice(Math.max(0, index - 300), index)
+            .split(/\n(?!@|$)/)
+            .at(-1) ?? '';
+        return {
+          page,
+          from: from + index,
+          to: from + index + line.length,
+          name,
+          bases,
+          decorators,
+          body: rest.split(/\n(?=[^\s)])/, 1).join(''),
+          block: from,
+        };
+      },
+    );
+  }),
+);

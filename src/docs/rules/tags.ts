@@ -1,0 +1,353 @@
+import { LAYER_TYPES, type LayerType } from '../../model/documents.js';
+import { layerNumber, requiredTags } from '../layers.js';
+import { citationsOf, citersOf } from '../read/citations.js';
+import type { Doc } from '../read/document.js';
+import { elementsOf } from '../read/elements.js';
+import { customText, isRetired } from '../read/fields.js';
+import { keyOf, normalised, parseId, type Reference } from '../read/ids.js';
+import { linksOf } from '../read/links.js';
+import type { Project } from '../read/project.js';
+import { labelled, type Part } from '../read/sections.js';
+import { chainTags, isTagBlock, tagsOf, type Tag } from '../read/tags.js';
+import { ASSISTED, quoted, replace, SAFE, type Hit, type Rule } from './rule.js';
+import { addTag, inheritedValues } from './tag-edits.js';
+
+const nameOf = ({ type }: Tag) => `@${type?.toLowerCase() ?? 'supersedes'}`;
+const isTagged = (doc: Doc, type: LayerType) => chainTags(doc, type).some(({ isNull }) => !isNull);
+const isLater = (doc: Doc, { type }: Reference) => layerNumber(type) > layerNumber(doc.type);
+
+/** Where a document says what is to come. */
+const isPlan = ({ page, from }: Part) =>
+  page.isUnder(from, /downstream|planned|future|next steps|roadmap/i) ||
+  /\b(?:planned|future|pending|deferred|to be (?:created|written)|not yet|downstream)/i.test(
+    page.before(from) + page.after(from),
+  ) ||
+  (page.yaml !== undefined &&
+    page.text.lastIndexOf('downstream', from) > page.text.lastIndexOf('upstream', from));
+
+/** One finding for each id, however often it is cited. */
+function* unresolved(doc: Doc, project: Project) {
+  const seen = new Set<string>();
+  for (const tag of tagsOf(doc)) {
+    const { reference } = tag;
+    if (!reference || reference.number === 0 || project.resolves(doc, reference)) continue;
+    const exists = project.find(doc, reference).length > 0;
+    const key = keyOf(exists ? reference : { ...reference, element: undefined });
+    if (!seen.has(key)) yield { tag, reference, exists, key };
+    seen.add(key);
+  }
+}
+
+function nearMatches(doc: Doc, project: Project, reference: Reference): string | undefined {
+  const { code = 0, sequence = 0 } = reference.element ?? {};
+  const distance = (other: Reference['element']) =>
+    (other?.code === code ? 0 : 1.5) + Math.abs((other?.sequence ?? 0) - sequence);
+  const known = project
+    .find(doc, reference)
+    .flatMap((entry) => elementsOf(project.open(entry)).all.slice(0, 500))
+    .filter((one) => one.reference?.element);
+  const near = known
+    .sort((one, other) => distance(one.reference?.element) - distance(other.reference?.element))
+    .slice(0, 3);
+  return near.length > 0
+    ? `The nearest ids that exist are ${near.map(({ id }) => id).join(', ')}.`
+    : undefined;
+}
+
+function* missingTags(doc: Doc, project: Project): Iterable<Hit> {
+  const required = requiredTags(doc.type);
+  for (const [at, type] of required.entries()) {
+    if (isTagged(doc, type) || !project.hasLayer(doc, type)) continue;
+    const isGap = [required.slice(0, at), required.slice(at + 1)].every((side) =>
+      side.some((other) => isTagged(doc, other)),
+    );
+    const [empty] = chainTags(doc, type);
+    yield {
+      message: `The tag @${type.toLowerCase()} is ${empty ? 'null' : 'missing'}, and the project has ${type} documents.`,
+      where: empty,
+      about: isGap && !doc.layer.sources.includes(type) ? 'gap' : type,
+      fix: addTag(doc, type, inheritedValues(doc, project, type)),
+    };
+  }
+}
+
+function* malformedTags(doc: Doc, project: Project): Iterable<Hit> {
+  const seen = new Set<string>();
+  for (const tag of tagsOf(doc).filter(({ reference, isNull }) => !reference && !isNull)) {
+    const meant = normalised(tag.value.replace(/^([A-Z]+-\d+):(\d{3})$/, '$1:')) ?? '';
+    const reference = parseId(meant);
+    const fix =
+      reference && reference.type === tag.type && project.resolves(doc, reference)
+        ? replace(tag, meant)
+        : undefined;
+    if (fix ?? !seen.has(tag.value))
+      yield {
+        message: `${nameOf(tag)} has the value ${quoted(tag.value)}, which is no ${tag.type ?? 'document'} id.`,
+        where: tag,
+        about: 'tag',
+        fix,
+      };
+    seen.add(tag.value);
+  }
+}
+
+function* retiredTargets(doc: Doc, project: Project): Iterable<Hit> {
+  const seen = new Set<string>();
+  const retired = elementsOf(doc).all.filter((one) => one.retired);
+  for (const tag of isRetired(doc) ? [] : tagsOf(doc)) {
+    const { reference, value, chain, page, at } = tag;
+    if (
+      !reference ||
+      !chain ||
+      seen.has(value) ||
+      retired.some((one) => one.page === page && one.from <= at && at < one.to)
+    )
+      continue;
+    seen.add(value);
+    const targets = project.find(doc, reference).map((entry) => project.open(entry));
+    const element = reference.element && project.element(doc, reference);
+    const [target] = targets;
+    if (!target || target.path === doc.path || !(element?.retired === true || targets.every(isRetired)))
+      continue;
+    const successor =
+      (element && labelled(element, 'Superseded by|Successor|Replaced by')) ??
+      customText(target, 'superseded_by');
+    yield {
+      message: `${value} is deprecated or cancelled.`,
+      where: tag,
+      suggestion: successor ? `Cite its successor, ${successor}.` : undefined,
+    };
+  }
+}
+
+function* forwardReferences(doc: Doc, project: Project): Iterable<Hit> {
+  const missing = citationsOf(doc).filter(
+    ({ reference, page, from }) =>
+      isLater(doc, reference) &&
+      !reference.element &&
+      reference.number > 0 &&
+      page.zoneAt(from) === 'prose' &&
+      project.find(doc, reference).length === 0,
+  );
+  if (missing.length === 0) return;
+  const seen = new Set([
+    ...tagsOf(doc).flatMap(({ reference }) => (reference ? keyOf(reference) : [])),
+    ...linksOf(doc).flatMap(({ written }) => /[A-Z]+-\d+(?=[^/]*$)/.exec(written.slice(-200))?.[0] ?? []),
+    ...elementsOf(doc).all.map(({ id }) => keyOf(parseId(id) ?? doc.main)),
+  ]);
+  const planned = new Set(missing.filter(isPlan).map(({ reference }) => keyOf(reference)));
+  for (const citation of missing) {
+    const key = keyOf(citation.reference);
+    if (!seen.has(key))
+      yield {
+        message: `${citation.page.slice(citation)} is cited, and does not exist${planned.has(key) ? ' yet' : ''}.`,
+        where: citation,
+        severity: planned.has(key) ? 'info' : undefined,
+      };
+    seen.add(key);
+  }
+}
+
+function* repeatedValues(doc: Doc): Iterable<Hit> {
+  const seen = new Set<string>();
+  for (const tag of tagsOf(doc)) {
+    const { page, at, from, to, reference, chain } = tag;
+    if (!reference || !chain) continue;
+    const [fence, line] = [page.fenceAt(at), page.lineAt(from)];
+    const key = `${page.path}:${isTagBlock(page, fence) ? (fence?.from ?? 0) : at}:${keyOf(reference)}:${page.slice(tag).replace(/[\d.-]+/g, '')}`;
+    const comma = /, ?$/.exec(page.before(from))?.[0].length;
+    const span = comma
+      ? { page, from: from - comma, to }
+      : line.from === at && line.to === to
+        ? { page, from: at - 1, to }
+        : undefined;
+    if (seen.has(key))
+      yield { message: `${tag.value} is tagged twice.`, where: tag, fix: span && replace(span, '') };
+    seen.add(key);
+  }
+}
+
+const COPIES: Rule['fix'] = [
+  'references',
+  ASSISTED,
+  'Copies the value from the tags of the documents that this one cites; it never makes one up',
+];
+const untagged = (code: string, layer: LayerType, type: LayerType): Rule => ({
+  code,
+  severity: 'error',
+  layers: [layer],
+  finds: `The document has no \`@${type.toLowerCase()}\` tag, and the project has ${type} documents.`,
+  advice: `Tag the ${type} that it comes from.`,
+  fix: COPIES,
+  refines: { 'XDOC-002': type },
+});
+
+export const nullTags = (code: string): Rule => ({
+  code,
+  severity: 'warning',
+  finds: 'A required tag is absent, and the project has no such layer.',
+  advice: 'Write the tag as null, to say so.',
+  fix: ['references', ASSISTED, 'Adds the tag as null'],
+  check: (doc, project) =>
+    requiredTags(doc.type)
+      .filter(
+        (type) => doc.prose.length > 0 && chainTags(doc, type).length === 0 && !project.hasLayer(doc, type),
+      )
+      .map((type) => ({
+        message: `The tag @${type.toLowerCase()} is missing; the project has no ${type}.`,
+        fix: addTag(doc, type, ['null']),
+      })),
+});
+
+export const tagRules: Rule[] = [
+  {
+    code: 'XDOC-001',
+    severity: 'error',
+    finds: 'A tag names an element that its document does not define.',
+    advice: 'Cite an element that exists, or the document.',
+    check: (doc, project) =>
+      [...unresolved(doc, project)]
+        .filter(({ exists }) => exists)
+        .map(({ tag, reference }) => ({
+          message: `${keyOf({ ...reference, element: undefined })} defines no ${tag.value}.`,
+          where: tag,
+          about: reference.type,
+          suggestion: nearMatches(doc, project, reference),
+        })),
+  },
+  {
+    code: 'XDOC-002',
+    severity: 'error',
+    aliases: ['AP-004'],
+    finds: 'A required tag is absent or null, and that layer has documents.',
+    advice: 'Tag the document that this one comes from.',
+    fix: COPIES,
+    check: missingTags,
+  },
+  {
+    code: 'XDOC-003',
+    severity: 'error',
+    finds:
+      'A tag names a document that does not exist. It is a warning if the project has no such layer, and info for a later layer that is marked as planned.',
+    advice: 'Correct the id, or write that document.',
+    check: (doc, project) =>
+      [...unresolved(doc, project)]
+        .filter(({ exists }) => !exists)
+        .map(({ tag, reference, key }) => ({
+          message: `${nameOf(tag)} cites ${key}, which does not exist.`,
+          where: tag,
+          about: reference.type,
+          severity:
+            isLater(doc, reference) && isPlan(tag)
+              ? 'info'
+              : project.hasLayer(doc, reference.type)
+                ? undefined
+                : 'warning',
+        })),
+  },
+  {
+    code: 'XDOC-005',
+    severity: 'warning',
+    finds: 'A tag names a deprecated or cancelled element or document.',
+    advice: 'Cite what has replaced it.',
+    check: retiredTargets,
+  },
+  {
+    code: 'XDOC-006',
+    severity: 'error',
+    finds: "A tag's value is malformed, of an obsolete form, or a placeholder such as `BRD-XXX`.",
+    advice: 'Write an id such as BRD.01.01.03 or ADR-05.',
+    fix: ['references', SAFE, 'Corrects case, separators and padding, if that gives an id which exists'],
+    check: malformedTags,
+  },
+  {
+    code: 'XDOC-007',
+    severity: 'error',
+    finds: 'A required tag is absent, and the layers on both sides of it are tagged.',
+    advice: 'Add the tag that is missing from the chain.',
+    fix: COPIES,
+    refines: { 'XDOC-002': 'gap' },
+  },
+  {
+    code: 'XDOC-010',
+    severity: 'warning',
+    strict: true,
+    finds: 'No other document cites an element, and the next layer has documents.',
+    advice: 'Cite it where it is dealt with, or deprecate it.',
+    check(doc, project) {
+      const next = LAYER_TYPES.slice(layerNumber(doc.type)).find((type) => type !== 'CTR');
+      const uncited =
+        next && project.hasLayer(doc, next)
+          ? elementsOf(doc).all.filter(
+              ({ form, retired, key }) =>
+                form === 'dotted' && !retired && citersOf(doc, project, key).length === 0,
+            )
+          : [];
+      return uncited.map(({ id, page, at }) => ({
+        message: `No other document cites ${id}.`,
+        where: { page, from: at },
+        about: 'uncited',
+      }));
+    },
+  },
+  {
+    code: 'AP-008',
+    severity: 'warning',
+    layers: LAYER_TYPES.filter((type) => !['BRD', 'REQ', 'CTR'].includes(type)),
+    finds: 'A document cites nothing above it, in a project without those layers.',
+    advice: 'Cite its source, or write the tags as null.',
+    check(doc, project) {
+      const isRooted = requiredTags(doc.type).some(
+        (type) => project.hasLayer(doc, type) || chainTags(doc, type).length > 0,
+      );
+      return isRooted ||
+        citationsOf(doc).some(({ reference }) => layerNumber(reference.type) < layerNumber(doc.type))
+        ? []
+        : [{ message: 'The document cites nothing upstream.' }];
+    },
+  },
+  {
+    code: 'AP-010',
+    severity: 'info',
+    finds: 'One tag or tag block has the same id twice.',
+    advice: 'Remove the repeat.',
+    fix: ['references', SAFE, 'Removes the repeat'],
+    check: repeatedValues,
+  },
+  {
+    code: 'AP-017',
+    severity: 'error',
+    aliases: ['FWDREF-E001'],
+    finds:
+      'The text cites a document of a later layer that does not exist. Marked as downstream, planned or deferred, it is info.',
+    advice: 'Mark it as planned, or cite it once it exists.',
+    check: forwardReferences,
+  },
+  {
+    code: 'REV-TR001',
+    severity: 'error',
+    layers: ['PRD'],
+    finds: 'A tag names a BRD, or an element of one, that does not exist.',
+    advice: 'Cite an id that the BRD has.',
+    refines: { 'XDOC-001': 'BRD', 'XDOC-003': 'BRD' },
+  },
+  {
+    code: 'REV-TR002',
+    severity: 'warning',
+    layers: ['PRD'],
+    finds: 'A tag names another PRD that does not exist.',
+    advice: 'Correct the id.',
+    refines: { 'XDOC-001': 'PRD', 'XDOC-003': 'PRD' },
+  },
+  {
+    code: 'REV-TR004',
+    severity: 'warning',
+    layers: ['BRD', 'PRD'],
+    finds: "A tag's value is malformed.",
+    advice: 'Write an id such as BRD.01.01.03.',
+    fix: ['references', SAFE, 'Corrects it, if that gives an id which exists'],
+    refines: { 'XDOC-006': 'tag' },
+  },
+  untagged('REV-SA001', 'REQ', 'SYS'),
+  untagged('REV-SA001', 'TASKS', 'SPEC'),
+];
