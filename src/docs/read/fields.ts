@@ -2,6 +2,7 @@ import type { Table } from '../../formats/outline.js';
 import { entryAt, nodeAt, type YamlEntry, type YamlNode } from '../../formats/yaml-tree.js';
 import { FIELD_NAMES } from '../layers.js';
 import { yamlOf, type Doc } from './document.js';
+import { featuresOf } from './gherkin.js';
 import { once, plain, type Page } from './page.js';
 import { section, tablesIn, type Part } from './sections.js';
 
@@ -82,6 +83,20 @@ function controlFields(doc: Doc): Field[] {
   return [...rows, ...lines];
 }
 
+const PREAMBLE_LINE =
+  /^[# \t]{0,8}(?:\| ?)?\*{0,2}([A-Za-z][A-Za-z -]{0,40})\*{0,2} {0,40}[:|][ \t]{0,40}([^|\n]{0,500})/dgm;
+
+/** A feature file keeps its Document Control above `Feature:`, as comments or a table. */
+function preambleFields({ pages: [page] }: Doc): Field[] {
+  if (page?.format !== 'feature') return [];
+  return [...page.text.slice(0, featuresOf(page)[0]?.at ?? 0).matchAll(PREAMBLE_LINE)].map(
+    ({ 1: name = '', 2: value = '', indices }) => {
+      const [from = 0, to = 0] = indices?.[2] ?? [];
+      return { page, from, to, name: name.trim(), value: plain(value) };
+    },
+  );
+}
+
 export const yamlFields = (page: Page, map: YamlNode | undefined): Field[] =>
   (map?.entries ?? []).map(({ key, node }) => ({
     page,
@@ -94,7 +109,11 @@ export const yamlFields = (page: Page, map: YamlNode | undefined): Field[] =>
 
 export const fieldsOf = once((doc: Doc): Field[] => {
   const metadata = specKeys(doc).get('metadata');
-  return [...(metadata ? yamlFields(metadata.page, metadata.node) : []), ...controlFields(doc)];
+  return [
+    ...(metadata ? yamlFields(metadata.page, metadata.node) : []),
+    ...controlFields(doc),
+    ...preambleFields(doc),
+  ];
 });
 
 const byKey = once(

@@ -84,7 +84,7 @@ export function holdsTags(page: Page, at: number, type: LayerType | undefined): 
 type Head = Pick<Tag, 'page' | 'type' | 'chain' | 'at'>;
 
 /** `isSure` where whatever follows is meant as a value; in a sentence, a word may just follow the tag's name. */
-function valuesAt(head: Head, start: number, isSure: boolean): Tag[] {
+function valuesAt(head: Head, start: number, isSure: boolean, end = Infinity): Tag[] {
   const { page, type } = head;
   const tags: Tag[] = [];
   let since: Reference | undefined;
@@ -101,7 +101,7 @@ function valuesAt(head: Head, start: number, isSure: boolean): Tag[] {
       isNull: /^(null|none|n\/a)$/i.test(value),
     });
   };
-  for (let at = start; ;) {
+  for (let at = start; at < end;) {
     const match = matchAt(VALUE, page.text, at);
     const written = match?.[1] ?? '';
     const value = written.replace(/[.:-]{1,5}$/, '');
@@ -125,6 +125,7 @@ function valuesAt(head: Head, start: number, isSure: boolean): Tag[] {
     since = next[1] ? tags.at(-1)?.reference : undefined;
     at = next.index + next[0].length;
   }
+  return tags;
 }
 
 export function tagsOn(page: Page, owner: LayerType | undefined): Tag[] {
@@ -166,7 +167,7 @@ function cumulativeTags(doc: Doc): Tag[] {
     return node.value === null
       ? [blank]
       : (node.items ?? [node]).flatMap((item) =>
-          item.text?.startsWith('@') === false ? valuesAt(head, item.from, true) : [],
+          item.text?.startsWith('@') === false ? valuesAt(head, item.from, true, item.to) : [],
         );
   });
 }
