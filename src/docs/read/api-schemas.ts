@@ -54,8 +54,12 @@ export function schemaFault(standard: string, data: unknown): ErrorObject | unde
   const telling = (validate.errors ?? []).filter(
     ({ keyword, params }) => !/^(oneOf|anyOf|if)$/.test(keyword) && params.missingProperty !== '$ref',
   );
-  return (
-    telling.sort((one, other) => other.instancePath.length - one.instancePath.length)[0] ??
-    validate.errors?.[0]
+  const [deepest] = telling.sort((one, other) => other.instancePath.length - one.instancePath.length);
+  const lacking = telling.filter(
+    (one) => one.keyword === 'required' && one.instancePath === deepest?.instancePath,
   );
+  // Each form of a choice lacks something else, and adding the first would not help.
+  return deepest?.keyword === 'required' && new Set(lacking.map(({ message }) => message)).size > 1
+    ? { ...deepest, keyword: 'oneOf', message: 'has none of the forms that this version allows' }
+    : (deepest ?? validate.errors?.[0]);
 }

@@ -39,8 +39,8 @@ export interface Operation extends YamlEntry {
 export interface Contract {
   page: Page;
   root: YamlNode | undefined;
-  fault: { message: string; from: number; alias?: string } | undefined;
-  /** Those of a valid OpenAPI file. */
+  fault: { message: string; from: number; about?: 'version' | 'required' | 'type' } | undefined;
+  /** Those of an OpenAPI file. */
   operations: Operation[];
 }
 
@@ -64,9 +64,9 @@ function faultOf({ yaml }: Page): Contract['fault'] {
   const standard = standardOf(root);
   if (!standard) return { message: 'The YAML is neither OpenAPI, AsyncAPI nor JSON Schema.', from: 0 };
   if (!isKnownStandard(standard))
-    return { message: `${standard} is not a supported version.`, from: root?.from ?? 0, alias: 'REV-OA001' };
+    return { message: `${standard} is not a supported version.`, from: root?.from ?? 0, about: 'version' };
   if (standard.startsWith('OpenAPI') && !nodeAt(root, 'paths') && !nodeAt(root, 'webhooks'))
-    return { message: 'The OpenAPI file has no paths.', from: 0, alias: 'REV-OA002' };
+    return { message: 'The OpenAPI file has no paths.', from: 0, about: 'required' };
   const error = schemaFault(standard, root?.value);
   if (!error) return undefined;
   const extra = String(error.params.additionalProperty ?? error.params.unevaluatedProperty ?? '');
@@ -74,7 +74,7 @@ function faultOf({ yaml }: Page): Contract['fault'] {
   return {
     message: `Not valid ${standard}: ${place} ${error.message ?? ''}${extra && ` (${extra})`}.`,
     from: pointed(root, `${error.instancePath}/${extra}`).from,
-    alias: error.keyword === 'required' ? 'REV-OA002' : 'REV-OA003',
+    about: error.keyword === 'required' ? 'required' : 'type',
   };
 }
 

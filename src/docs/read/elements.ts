@@ -65,6 +65,8 @@ function classify(doc: Doc, id: string): Pick<Element, 'form' | 'reference' | 'c
   ) {
     return { ...plainly, form: 'tolerated', code: { EARS: 25, TASK: 18 }[prefix] };
   }
+  if (doc.type === 'EARS' && Number(/^EARS-(\d+)-\d\d$/.exec(id)?.[1]) === doc.main.number)
+    return { ...plainly, form: 'tolerated', code: 25 };
   if (doc.type === 'SPEC' && /^(SPEC-\d+\/|spec_\d+_[a-z])/.test(id))
     return { ...plainly, form: 'legacy', code: undefined };
   const [, old = ''] = LEGACY_ID.exec(id) ?? [];
@@ -155,7 +157,9 @@ function candidatesOf(doc: Doc, page: Page): Element[] {
     ? []
     : page.text.matchAll(ID_IN_TEXT)) {
     const isDefinition =
-      page.format === 'feature' || /(?:\b\w*id|^\s*-?)\s?:?\s{0,4}["']?$/.test(page.before(index).slice(-60));
+      page.format === 'feature'
+        ? index >= (featuresOf(page)[0]?.at ?? 0) || !/^\s*[#|]/.test(page.before(index))
+        : /(?:id|^\s*-?)\s?:?\s{0,4}["']?$/.test(page.before(index).slice(-60));
     if (isDefinition && page.zoneAt(index) !== 'comment')
       add(id, index, 'mention', { from: index, to: index + id.length });
   }

@@ -27,6 +27,9 @@ function decoded(text: string): string {
   }
 }
 
+/** From the root of a project or a machine. */
+export const isAbsolute = ({ written }: Link) => /^(?:\/(?!\/)|[a-z]:[\\/]|file:)/i.test(written);
+
 function linkAt(page: Page, kind: Link['kind'], url: Span, whole = url, label?: Span): Link {
   const address = page.slice(url);
   const isWeb = /^(?:[a-z][a-z\d+.-]{1,30}:|\/\/|www\.)/i.test(address);

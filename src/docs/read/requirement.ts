@@ -20,7 +20,7 @@ const codeIn = (part: Part | undefined) =>
 
 export const ENDPOINT = /\b(?:GET|POST|PUT|PATCH|DELETE)\b[\s|*`]{1,8}\/[\w{:]/;
 const SIGNATURE =
-  /\((?:Protocol|ABC)\)|\b(?:interface|trait|protocol|service) \w+|\b(?:def|fn|func|fun|function|rpc) [\w.<>]{1,80} ?\(|\w\([^()\n]{0,200}\) ?(?::|->|=>) ?\w|\b(?:public|void) [\w<>[\] ]{1,80}\(/;
+  /\((?:Protocol|ABC)\)|\b(?:interface|trait|protocol|service) [A-Z]\w|\b(?:def|fn|func|fun|function|rpc) (?:\([^()\n]{1,80}\) )?[\w.<>]{1,80} ?\(|\w\([^()\n]{0,200}\) ?(?::|->|=>) ?\w|\b(?:public|void) [\w<>[\] ]{1,80}\(/;
 const MODEL =
   /BaseModel|@dataclass|TypedDict|"\$schema"|"(?:type|properties)" ?:|^ {0,20}(?:type|properties):|\b(?:interface|struct|record|message|class|type) [A-Z]\w*|CREATE TABLE|z\.object/m;
 
@@ -44,7 +44,7 @@ export const hasModelBlock = (doc: Doc) => wholePages(doc).some((part) => MODEL.
 
 export const hasTypedModel = (doc: Doc) =>
   schemaParts(doc).length === 0
-    ? hasModelBlock(doc)
+    ? hasModelBlock(doc) || isWaived(section(doc, 'Interface Definition'))
     : isWaived(...schemaParts(doc)) ||
       schemaParts(doc).some(
         (part) => MODEL.test(codeIn(part)) || hasTable(part, /field|type|attribute|propert|column/i),
@@ -76,5 +76,6 @@ export function criteriaIn(doc: Doc, part: Part | undefined): Part[] {
 
 export const criteriaOf = once((doc: Doc) => criteriaIn(doc, section(doc, 'Acceptance Criteria')));
 
-export const TIMED = /\bp(?:50|9[059])\b|@threshold|\d ?(?:ms|s|sec|seconds?|min|minutes?|hours?|h)\b/i;
+export const TIMED =
+  /\bp(?:50|9[059])\b|@threshold|\d ?(?:[mµμun]?s|secs?|(?:milli|micro)?seconds?|mins?|minutes?|hours?|hrs?|h)\b/i;
 export const CODE_PATH = /(?<![\w/.:-])(?:[\w.-]{1,60}\/){1,12}(?:[\w-]{1,60}\.[a-z]{1,5}\b|(?=[\s`]))/;

@@ -121,6 +121,31 @@ export function hasText(part: Part | undefined, { headings = true } = {}): boole
 /** What it lacks is already reported, as the placeholder. */
 export const isScaffold = (part: Part | undefined) => textOf(part).includes('[TODO');
 
+/** Words in square brackets that are no link, index or tick box, as a template has where its answers go. */
+export const PROMPT = /(?<![\w\]\\])\[(?!\^)(?=[^[\]\n]{0,300}[a-z]{2})[^[\]\n]{2,300}\](?![([:])/g;
+
+const definedLabels = once(
+  ({ text }: Page) =>
+    new Set(
+      [...text.matchAll(/^ {0,3}(\[[^[\]\n]{1,300}\]):/gm)].map(([, label = '']) => label.toLowerCase()),
+    ),
+);
+
+/** `[words]` is a link if the page defines that label. */
+export const isLinkLabel = (page: Page, label: string) => definedLabels(page).has(label.toLowerCase());
+
+/** Whether it is a scaffold, or still has a template's prompts on a fifth of its lines. */
+export function isUnfilled(part: Part): boolean {
+  const { page } = part;
+  const prompted = [...page.inProse(PROMPT, part)]
+    .filter(({ match: [label] }) => !isLinkLabel(page, label))
+    .map(({ at }) => page.lineNumber(at));
+  const lines = textOf(part)
+    .split('\n')
+    .filter((line) => /\p{L}/u.test(line));
+  return isScaffold(part) || (prompted.length > 0 && 5 * new Set(prompted).size >= lines.length);
+}
+
 /** The value after a label, as in `**Priority**: P1`, `- Priority: P1` or the row `| Priority | P1 |`. */
 export function labelled(part: Part | undefined, label: string): string | undefined {
   const pattern = new RegExp(

@@ -2,17 +2,21 @@ import type { Doc } from './document.js';
 import { bodyOf, elementsOf, type Element } from './elements.js';
 import { keyOf, parseId } from './ids.js';
 import { once } from './page.js';
-import { fencesIn, labelled, section, type Part } from './sections.js';
+import { fencesIn, hasText, holds, labelled, listedIn, section, sectionsOf, type Part } from './sections.js';
 
-/** A task of a TASKS document. Its `Upstream` and `Downstream` fields are the truth; the graph is drawn from them. */
-export interface DocumentTask {
-  /** The same for every spelling of its id. */
-  key: string;
-  element: Element;
+/** What a task says of itself, with or without an id. */
+export interface TaskFacts {
   body: Part;
   priority: string | undefined;
   complexity: string | undefined;
   source: string | undefined;
+}
+
+/** A task of a TASKS document. Its `Upstream` and `Downstream` fields are the truth; the graph is drawn from them. */
+export interface DocumentTask extends TaskFacts {
+  /** The same for every spelling of its id. */
+  key: string;
+  element: Element;
   /** `undefined` where the field is absent. */
   upstream: string[] | undefined;
   downstream: string[] | undefined;
@@ -28,6 +32,13 @@ function taskKey(id: string): string {
 const idsIn = (text: string | undefined) =>
   text === undefined ? undefined : [...new Set([...text.matchAll(TASK_ID)].map(([id]) => taskKey(id)))];
 
+const factsOf = (body: Part): TaskFacts => ({
+  body,
+  priority: labelled(body, 'Priority'),
+  complexity: labelled(body, '(?:Estimated )?Complexity'),
+  source: labelled(body, 'SPEC Ref(?:erence)?s?'),
+});
+
 /** Cancelled ones too. */
 export const allTasksOf = once((doc: Doc): DocumentTask[] =>
   elementsOf(doc)
@@ -37,10 +48,7 @@ export const allTasksOf = once((doc: Doc): DocumentTask[] =>
       return {
         key: element.key,
         element,
-        body,
-        priority: labelled(body, 'Priority'),
-        complexity: labelled(body, '(?:Estimated )?Complexity'),
-        source: labelled(body, 'SPEC Ref(?:erence)?s?'),
+        ...factsOf(body),
         upstream: idsIn(labelled(body, 'Upstream(?: Dependencies| Tasks)?|Depends on|Dependencies')),
         downstream: idsIn(labelled(body, 'Downstream(?: Dependencies| Tasks)?|Blocks')),
       };
@@ -48,6 +56,19 @@ export const allTasksOf = once((doc: Doc): DocumentTask[] =>
 );
 
 export const tasksOf = (doc: Doc) => allTasksOf(doc).filter(({ element }) => !element.retired);
+
+/** The tasks with ids, or where none has one, the deepest headings of the plan, or else its items. */
+export const plannedTasks = once((doc: Doc): TaskFacts[] => {
+  const plan = section(doc, 'Implementation Tasks');
+  if (!plan || allTasksOf(doc).length > 0) return tasksOf(doc);
+  const parts = sectionsOf(doc).filter((one) => one !== plan && holds(plan, one));
+  const deepest = parts.reduce((most, { heading }) => Math.max(most, heading.level), 0);
+  const bodies: Part[] =
+    parts.length > 0
+      ? parts.filter(({ heading }) => heading.level === deepest)
+      : listedIn(plan).map((line) => ({ ...line, page: plan.page }));
+  return bodies.filter((body) => hasText(body)).map(factsOf);
+});
 
 /** Each dependency as `before after`, by either task's field. */
 export const edgesOf = once(
@@ -66,6 +87,9 @@ export const graphFence = (doc: Doc) => {
   return part && fence && { ...fence, page: part.page };
 };
 
+/** With its label, which may stand in it or after it. */
+const ARROW = /(?:(?:--|==|-\.) [^>|]{1,100}? )?(?:-{2,4}>|={2,4}>|-?\.{1,3}->)(?: ?\|[^|]{0,200}\|)?/;
+
 /** The arrows of the Mermaid graph between nodes that name a task. `undefined` if no node does. */
 export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
   const fence = graphFence(doc);
@@ -74,7 +98,7 @@ export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
     line
       .slice(0, 2000)
       .replace(
-        /(?<![\w.])([\w.]{1,60})[[({]{1,2}([^\])}]{0,300})[\])}]{1,2}/g,
+        /(?<![\w.])([\w.]{1,60})[[({]{1,3}("[^"]{0,300}"|[^[\]{})]{0,300})[\])}]{1,3}(?::::[\w-]{1,60})?/g,
         (_node, name: string, label: string) => {
           const [id] = idsIn(label) ?? [];
           if (id) names.set(name, id);
@@ -84,7 +108,7 @@ export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
   );
   const tasksIn = (part: string) =>
     part.split('&').flatMap((name) => names.get(name.trim()) ?? idsIn(name) ?? []);
-  const chains = lines.map((line) => line.split(/(?:-->|==>|-\.->)(?:\|[^|]{0,200}\|)?/).map(tasksIn));
+  const chains = lines.map((line) => line.split(ARROW).map(tasksIn));
   const edges = chains.flatMap((chain) =>
     chain.flatMap((keys, at) =>
       keys.flatMap((before) => (chain[at + 1] ?? []).map((after) => `${before} ${after}`)),
@@ -118,11 +142,13 @@ export const contractClasses = once((doc: Doc): PythonClass[] =>
     return [...code.matchAll(/^class (\w{1,100})(?:\(([^()\n]{0,300})\))?:/gm)].map(
       ({ index, 0: line, 1: name = '', 2: bases = '' }) => {
         const rest = code.slice(index + line.length, index + 20_000);
-        const decorators =
-          code
-            .slice(Math.max(0, index - 300), index)
-            .split(/\n(?!@|$)/)
-            .at(-1) ?? '';
+        const above = code
+          .slice(Math.max(0, index - 300), index)
+          .split('\n')
+          .slice(0, -1);
+        const decorators = above
+          .slice(above.findLastIndex((one) => !/^(?:@|\)| +\w+=)/.test(one)) + 1)
+          .join('\n');
         return {
           page,
           from: from + index,

@@ -112,10 +112,12 @@ export const bddRules = rulesOf('BDD', [
       pages
         .filter(({ format }) => format === 'feature')
         .flatMap((page) =>
-          [...page.text.matchAll(/^[ \t]{0,12}@[\w-]{1,40}: (?![#@])\S/gm)].map(({ index }) => ({
-            message: 'The tag has a space after its colon.',
-            where: { page, from: index },
-          })),
+          [...page.text.matchAll(/^[ \t]{0,12}(?:@\S{1,100} {1,4}){0,20}?@[\w-]{1,40}: (?![#@])\S/gm)].map(
+            ({ index }) => ({
+              message: 'The tag has a space after its colon.',
+              where: { page, from: index },
+            }),
+          ),
         ),
   },
   {

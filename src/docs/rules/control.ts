@@ -12,7 +12,7 @@ import {
   yamlFields,
   type Field,
 } from '../read/fields.js';
-import { hasText, isScaffold, section } from '../read/sections.js';
+import { hasText, isLinkLabel, isScaffold, PROMPT, section } from '../read/sections.js';
 import {
   ASSISTED,
   headOf,
@@ -91,11 +91,16 @@ function* requiredFields(doc: Doc, now: Date): Iterable<Hit> {
   }
 }
 
-const isMarked = ({ value }: Field) => /^\[(?:TODO|TBD)/.test(value);
+/** A placeholder is another rule's finding. */
+const isMarked = ({ value }: Field) => /^\[(?:TODO|TBD)/.test(value) || /^\[[^[\]]*\]$/.test(value);
+
+const isWaived = (doc: Doc, { name, value }: Field) =>
+  /^(?:N\/A|not applicable)\b/i.test(value) &&
+  !doc.layer.control.some((one) => fieldKey(one) === fieldKey(name));
 
 function* unreadableFields(doc: Doc): Iterable<Hit> {
   for (const claim of fieldsOf(doc).filter(
-    (one) => /ready.score$/i.test(one.name) && one.value !== '' && !isMarked(one),
+    (one) => /ready.score$/i.test(one.name) && one.value !== '' && !isMarked(one) && !isWaived(doc, one),
   )) {
     if (claimOf(claim.value) === null)
       yield {
@@ -105,14 +110,14 @@ function* unreadableFields(doc: Doc): Iterable<Hit> {
       };
   }
   const status = field(doc, 'Status');
-  if (
-    !status ||
-    /^(\[|$)/.test(status.value) ||
-    doc.layer.statuses.some((known) => status.value.toLowerCase().includes(known.toLowerCase()))
-  )
-    return;
+  if (!status || /^(\[|$)/.test(status.value)) return;
+  const named = status.value
+    .toLowerCase()
+    .split('/')
+    .filter((one) => doc.layer.statuses.some((known) => one.includes(known.toLowerCase())));
+  if (named.length === 1) return;
   yield {
-    message: `The status ${quoted(status.value)} is not a usual one.`,
+    message: `The status ${quoted(status.value)} is ${named.length > 1 ? 'not chosen yet' : 'not a usual one'}.`,
     where: status,
     severity: 'info',
     suggestion: `Use one of: ${doc.layer.statuses.join(', ')}.`,
@@ -121,10 +126,13 @@ function* unreadableFields(doc: Doc): Iterable<Hit> {
 
 const DATE_FORMS = new Map<string, (now: Date) => string>([
   ['YYYY-MM-DD', dateOf],
-  ['[Current date]', dateOf],
+  ['Current date', dateOf],
   ['YYYY-MM-DDTHH:MM:SS', (now) => `${dateOf(now)}T${timeOf(now)}`],
   ['MM/DD/YYYY', (now) => dateOf(now).replace(/(\d+)-(\d+)-(\d+)/, '$2/$3/$1')],
 ]);
+
+/** In front matter, `[words]` is a list of one. */
+const unbracketed = ({ value }: Field) => value.replace(/^\[(.*)\]$/, '$1');
 
 function allFields(doc: Doc): Field[] {
   const [page, root] = [doc.prose[0], frontMatter(doc)];
@@ -155,15 +163,25 @@ const unfilled = (code: string, ...names: string[]): Rule => ({
     }),
 });
 
+/** A prompt of a template that no other rule reports. */
+function isPrompt(doc: Doc, own: Field): boolean {
+  const isDefaulted = doc.type === 'REQ' && /^\[(?:Status|Version|Priority)\]$/.test(own.value);
+  return (
+    own.value.match(PROMPT)?.[0] === own.value &&
+    !/^\[(?:TODO|TBD)/.test(own.value) &&
+    !isDefaulted &&
+    !DATE_FORMS.has(unbracketed(own)) &&
+    !isLinkLabel(own.page, own.value)
+  );
+}
+
 function* names(doc: Doc): Iterable<Hit> {
   const known = (...keys: string[]) =>
     keys.map((key) => customText(doc, key)).find((value) => value && /^[^[\]|\n:#"']+$/.test(value));
-  for (const own of allFields(doc).filter(
-    (one) => one.value === '[Name]' || one.page.slice(one) === '[Name]',
-  )) {
+  for (const own of allFields(doc).filter((one) => isPrompt(doc, one) || one.page.slice(one) === '[Name]')) {
     const author = fieldKey(own.name) === 'author' ? known('author') : undefined;
     yield {
-      message: `${own.name} is still [Name].`,
+      message: `${own.name} is still ${quoted(own.page.slice(own))}.`,
       where: own,
       fix: author ? setField(own, author) : undefined,
     };
@@ -214,7 +232,7 @@ export const controlRules: Rule[] = [
     fix: ['content', SAFE, "Gives Created, Date and Last Updated today's date, in the same form"],
     check: (doc, { settings }) =>
       allFields(doc).flatMap((own) => {
-        const form = DATE_FORMS.get(own.value) ?? DATE_FORMS.get(own.page.slice(own));
+        const form = DATE_FORMS.get(unbracketed(own));
         if (!form || /format|pattern/i.test(own.name)) return [];
         const isOwnDate = ['created', 'last updated', 'updated'].includes(fieldKey(own.name));
         return [
@@ -230,7 +248,8 @@ export const controlRules: Rule[] = [
     code: 'REV-P004',
     severity: 'warning',
     category: 'placeholders',
-    finds: 'The whole value of a field is `[Name]`, or an EARS statement says `[System Name]`.',
+    finds:
+      'The whole value of a field is a prompt such as `[Name]`, or an EARS statement says `[System Name]`.',
     advice: 'Write the name.',
     fix: [
       'content',

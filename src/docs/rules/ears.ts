@@ -1,7 +1,9 @@
 import type { Doc } from '../read/document.js';
 import { bodyOf, withCode, type Element } from '../read/elements.js';
 import { once } from '../read/page.js';
+import type { Project } from '../read/project.js';
 import { textOf } from '../read/sections.js';
+import { namesDocument } from './ids.js';
 import { rulesOf, type Hit } from './rule.js';
 
 export interface Statement {
@@ -13,19 +15,24 @@ export interface Statement {
 
 export const MODAL = /\b(?:shall|should|may|must)\b/i;
 
+const KEYWORD = /\b(?:when|while|if|where)\b/i;
+const BARE_KEYWORD =
+  /(?:^|[|:] ?|\b(?=[A-Z]{2}))(?:WHEN|WHILE|IF|WHERE|[Ww]hen|[Ww]hile|[Ii]f|[Ww]here)\b[ ,.…]{0,9}(?:$|(?:WHEN|WHILE|IF|WHERE)\b)/;
+/** A condition in other words than the patterns have. */
+const OTHER_CONDITION =
+  /(?:^|[|:] )(?:after|before|upon|on|once|during|unless|until|whenever|given)\b[^|]{0,300}, $/i;
+
 function faultOf(text: string): Statement['fault'] {
   if (text === '') return 'modal';
   const lead = text.slice(0, (/\b(?:SHALL|SHOULD|MAY|MUST)\b/.exec(text) ?? MODAL.exec(text))?.index);
   const articles = [...lead.matchAll(/\bthe\b/gi)];
   const article = articles.findLast(([word]) => word === 'THE') ?? articles.at(-1);
-  const clauses = lead.slice(0, article?.index).replace(/\bTHEN\b/gi, '');
-  if (
-    /(?:^|[|:] ?|\b(?=[A-Z]{2}))(?:WHEN|WHILE|IF|WHERE|[Ww]hen|[Ww]hile|[Ii]f|[Ww]here)\b[ ,.…]{0,9}(?:$|(?:WHEN|WHILE|IF|WHERE)\b)/.test(
-      clauses,
-    )
-  )
-    return 'condition';
-  return article && /\S/.test(lead.slice(article.index + 3)) ? undefined : 'pattern';
+  // An article before a closing comma belongs to the condition.
+  const subject = article?.[0] !== 'THE' && /(?:,|\bTHEN) ?$/.test(lead) ? undefined : article;
+  const clauses = lead.slice(0, subject?.index).replace(/\bTHEN\b ?/gi, '');
+  if (BARE_KEYWORD.test(clauses)) return 'condition';
+  const fits = KEYWORD.test(clauses) || !OTHER_CONDITION.test(clauses);
+  return subject && /\S/.test(lead.slice(subject.index + 3)) && fits ? undefined : 'pattern';
 }
 
 export const statementsOf = once((doc: Doc): Statement[] =>
@@ -44,8 +51,9 @@ export const statementsOf = once((doc: Doc): Statement[] =>
 
 const faulty =
   (fault: Statement['fault'], what: string) =>
-  (doc: Doc): Hit[] =>
+  (doc: Doc, project: Project): Hit[] =>
     statementsOf(doc)
+      .filter(({ element }) => !namesDocument(doc, project, element))
       .filter((statement) => statement.fault === fault && !textOf(statement.element).includes('[TODO'))
       .map(({ element: { id, page, at } }) => ({ message: `${id} ${what}.`, where: { page, from: at } }));
 
@@ -64,9 +72,10 @@ export const earsRules = rulesOf('EARS', [
     severity: 'warning',
     category: 'ES',
     aliases: ['REV-ES003'],
-    finds: 'A statement does not have `THE <system>` before its verb.',
+    finds:
+      'A statement does not have `THE <system>` before its verb, or opens its condition with no keyword.',
     advice: 'Write: [WHEN, WHILE, IF or WHERE <condition>] THE <system> SHALL <action>.',
-    check: faulty('pattern', 'names no system that acts'),
+    check: faulty('pattern', 'fits no pattern, or names no system that acts'),
   },
   {
     code: 'REV-E003',

@@ -20,15 +20,18 @@ const badCodes = (doc: Doc, project: Project) =>
   );
 
 /** In EARS, `REQ-01` may be a document. */
+export function namesDocument(doc: Doc, project: Project, { form, id }: Element): boolean {
+  const document = doc.type === 'EARS' && form === 'legacy' ? parseId(id) : undefined;
+  return document !== undefined && project.find(doc, document).length > 0;
+}
+
 const legacyIds = (doc: Doc, project: Project) =>
-  elementsOf(doc).all.filter(({ form, place, id }) => {
-    const document = doc.type === 'EARS' ? parseId(id) : undefined;
-    return (
-      form === 'legacy' &&
-      (place === 'heading' || place === 'scenario') &&
-      !(document && project.find(doc, document).length > 0)
-    );
-  });
+  elementsOf(doc).all.filter(
+    (one) =>
+      one.form === 'legacy' &&
+      (one.place === 'heading' || one.place === 'scenario') &&
+      !namesDocument(doc, project, one),
+  );
 
 /**
  * The new id of each element that needs one and can have one. It keeps its sequence number if that is free, and

@@ -79,6 +79,16 @@ function moveTo(doc: Doc, project: Project, folder: string): Change | undefined 
 const isOutOfKind = ({ kind, folder }: Doc) =>
   kind !== undefined && !folder.toUpperCase().split('/').includes(kind);
 
+/** The folder that it should have below that of its kind. */
+function homeInKind(doc: Doc): string {
+  const layer = doc.main.layerFolder ?? (folderId(doc) ? folderOf(doc.folder) : doc.folder);
+  return posix.join(
+    posix.basename(layer) in TEST_KINDS ? folderOf(layer) : layer,
+    doc.kind ?? '',
+    folderName(doc),
+  );
+}
+
 function* fileNames(doc: Doc, { settings }: Project): Iterable<Hit> {
   for (const { path, regular, slug, id, section } of doc.files) {
     if (regular && (!settings.strict || /^[a-z\d]+(_[a-z\d]+)*$/.test(slug))) continue;
@@ -135,7 +145,12 @@ export const layoutRules: Rule[] = [
         : [
             {
               message: `${doc.id} is not in a folder of its own.`,
-              fix: moveTo(doc, project, posix.join(doc.folder, folderName(doc))),
+              aliases: isOutOfKind(doc) ? ['REV-STR004'] : [],
+              fix: moveTo(
+                doc,
+                project,
+                isOutOfKind(doc) ? homeInKind(doc) : posix.join(doc.folder, folderName(doc)),
+              ),
             },
           ],
   },
@@ -191,7 +206,11 @@ export const layoutRules: Rule[] = [
     advice: 'Consider splitting it into sections.',
     check: ({ prose: [page], files }) =>
       page && files.every(({ section }) => !section) && Buffer.byteLength(page.text) > SPLIT_AT
-        ? [{ message: `The file has ${Math.round(Buffer.byteLength(page.text) / 1024)} KB of text.` }]
+        ? [
+            {
+              message: `The file has ${Math.round(Buffer.byteLength(page.text) / 1024)} KB of text; over 25 KB, sections are easier to review.`,
+            },
+          ]
         : [],
   },
   {
@@ -202,18 +221,15 @@ export const layoutRules: Rule[] = [
     finds: 'A test specification lies outside the folder of its kind, such as `UTEST/`.',
     advice: "Move it into its kind's folder.",
     fix: ['structure', SAFE, "Moves it into its kind's folder"],
-    check(doc, project) {
-      if (!isOutOfKind(doc)) return [];
-      const layer = doc.main.layerFolder ?? (folderId(doc) ? folderOf(doc.folder) : doc.folder);
-      const folder = posix.join(
-        posix.basename(layer) in TEST_KINDS ? folderOf(layer) : layer,
-        doc.kind ?? '',
-        folderName(doc),
-      );
-      return [
-        { message: `${doc.id} is not below a folder ${doc.kind ?? ''}/.`, fix: moveTo(doc, project, folder) },
-      ];
-    },
+    check: (doc, project) =>
+      isOutOfKind(doc) && folderId(doc)
+        ? [
+            {
+              message: `${doc.id} is not below a folder ${doc.kind ?? ''}/.`,
+              fix: moveTo(doc, project, homeInKind(doc)),
+            },
+          ]
+        : [],
   },
   {
     code: 'AP-011',

@@ -2,17 +2,15 @@ import { posix } from 'node:path';
 import { layerNumber } from '../layers.js';
 import { leaves } from '../read/disk.js';
 import type { Doc } from '../read/document.js';
-import { titleOf } from '../read/fields.js';
-import { addressOf, linksOf, type Link } from '../read/links.js';
+import { grouped } from '../read/inventory.js';
+import { addressOf, isAbsolute, linksOf, type Link } from '../read/links.js';
 import { formatOf, isInside, namedFile, otherKindOf, parseName, stemOf } from '../read/names.js';
-import { anchorsOf, plain } from '../read/page.js';
+import { anchorsOf } from '../read/page.js';
 import type { Project } from '../read/project.js';
-import { NUMBER, titleKey } from '../read/sections.js';
 import { chainTags } from '../read/tags.js';
 import { dateOf } from './control.js';
 import { creation, isPlaceholderFile } from './missing-files.js';
-import { numberOf } from './numbering.js';
-import { ASSISTED, insert, quoted, replace, SAFE, type Change, type Hit, type Rule } from './rule.js';
+import { ASSISTED, insert, replace, SAFE, type Change, type Hit, type Rule } from './rule.js';
 
 const only = <T>(all: T[]) => (all.length === 1 ? all[0] : undefined);
 
@@ -53,7 +51,26 @@ const isChecked = ({ kind, target, page, from }: Link) =>
 const insideRoot = ({ written }: Link, { tree }: Project) =>
   written.startsWith(`${tree.disk.root}/`) ? written.slice(tree.disk.root.length + 1) : undefined;
 
-function missingTarget(doc: Doc, project: Project, link: Link, target: string): Hit {
+/** A document may have been given the number of one that is gone. */
+function isOnAnotherSubject(missing: string, found: string): boolean {
+  const [meant = [], own = []] = [missing, found].map(
+    (path): string[] =>
+      parseName(stemOf(path))
+        ?.slug.toLowerCase()
+        .match(/[\p{L}\p{N}]+/gu) ?? [],
+  );
+  return meant.length > 0 && !own.includes('index') && !meant.some((word) => own.includes(word));
+}
+
+function repointAll(links: Link[], missing: string, found: string): Change {
+  return {
+    edits: links.flatMap((link) => repoint(link, found).edits ?? []),
+    does: `Points the link at ${found}`,
+    confidence: isOnAnotherSubject(missing, found) ? ASSISTED : SAFE,
+  };
+}
+
+function missingTarget(doc: Doc, project: Project, link: Link, alike: Link[], target: string): Hit {
   const [type, other] = [
     otherKindOf(target) ? undefined : parseName(stemOf(target))?.type,
     substitute(doc, project, target),
@@ -65,20 +82,26 @@ function missingTarget(doc: Doc, project: Project, link: Link, target: string): 
     !isInside(target, doc.main.base || '\0');
   const isUpstream = type && doc.layer.sources.includes(type) && (doc.type === 'REQ' || doc.type === 'EARS');
   return {
-    message: `The link's target ${link.written} does not exist.`,
+    message: `The link's target ${link.written} does not exist${alike.length > 1 ? ` (${alike.length} links)` : ''}.`,
     where: link,
     severity: isLater || isCode ? 'warning' : undefined,
     about: isUpstream ? 'upstream' : type,
-    fix: other ? repoint(link, other) : creation(doc, project, target),
+    fix: other ? repointAll(alike, target, other) : creation(doc, project, target),
   };
 }
 
+/** A missing file is one finding on a page, however often the page links to it. */
 function* brokenLinks(doc: Doc, project: Project): Iterable<Hit> {
-  for (const link of linksOf(doc).filter(isChecked)) {
+  const links = linksOf(doc).filter((link) => isChecked(link) && !isAbsolute(link));
+  const keyOf = ({ page, target = '' }: Link) => `${page.path}\0${target}`;
+  const byTarget = grouped(links, keyOf);
+  for (const link of links) {
     const { target, anchor, written } = link;
-    if (target === undefined || leaves(target) || written.startsWith('/')) continue;
-    if (!project.tree.exists(target)) yield missingTarget(doc, project, link, target);
-    else if (isPlaceholderFile(target, project))
+    if (target === undefined || leaves(target)) continue;
+    const alike = byTarget.get(keyOf(link)) ?? [];
+    if (!project.tree.exists(target)) {
+      if (alike[0] === link) yield missingTarget(doc, project, link, alike, target);
+    } else if (isPlaceholderFile(target, project))
       yield {
         message: `${written} is only a placeholder.`,
         where: link,
@@ -123,67 +146,6 @@ function* unlinkedSources(doc: Doc, project: Project): Iterable<Hit> {
       fix: mayLink
         ? replace(tag, `[${tag.value}](${addressOf(tag.page.path, source.main.path)})`)
         : undefined,
-    };
-  }
-}
-
-function labelledLinks(doc: Doc) {
-  return linksOf(doc).flatMap((link) => {
-    const { page, label, target } = link;
-    return label && target !== undefined && !leaves(target)
-      ? [{ link, target, label: { ...label, page }, text: page.slice(label).slice(0, 300) }]
-      : [];
-  });
-}
-
-function* sectionLabels(doc: Doc, { tree }: Project): Iterable<Hit> {
-  for (const { link, target, label, text } of labelledLinks(doc)) {
-    const said = link.anchor ? /(?:\bSection |§ ?)(\d+(?:\.\d+)*)(?:[.:] (.+))?$/di.exec(text) : null;
-    const page = said ? tree.page(target) : undefined;
-    const heading = page && anchorsOf(page).get(link.anchor?.toLowerCase() ?? '');
-    const number = heading && numberOf(heading);
-    if (!said || !heading || !number) continue;
-    const part = (group: number) => ({
-      page: label.page,
-      from: label.from + (said.indices?.[group]?.[0] ?? 0),
-      to: label.from + (said.indices?.[group]?.[1] ?? 0),
-    });
-    const [title, claimed] = [heading.title.replace(NUMBER, ''), titleKey(plain(said[2] ?? ''))];
-    if (said[1] !== number)
-      yield {
-        message: `The link says section ${said[1] ?? ''}, and leads to section ${number}.`,
-        where: link,
-        fix: replace(part(1), number),
-      };
-    else if (!titleKey(title).includes(claimed) && !claimed.includes(titleKey(title))) {
-      yield {
-        message: `The link calls the section ${quoted(said[2] ?? '')}; its title is ${quoted(title)}.`,
-        where: link,
-        severity: 'warning',
-        fix: /[[\]|]/.test(title) ? undefined : replace(part(2), title),
-      };
-    }
-  }
-}
-
-function* titleLabels(doc: Doc, project: Project): Iterable<Hit> {
-  for (const { link, target, label, text } of labelledLinks(doc)) {
-    const [other, said] = [project.at(target), /^[A-Z]+-\d+: (.+)$/.exec(text)?.[1]];
-    if (
-      !other ||
-      !said ||
-      link.anchor ||
-      other.path !== target ||
-      titleKey(plain(said)) === titleKey(titleOf(other))
-    )
-      continue;
-    const fix = /[[\]|]/.test(titleOf(other))
-      ? undefined
-      : replace({ ...label, from: label.to - said.length }, titleOf(other));
-    yield {
-      message: `The link calls ${other.id} ${quoted(said)}; its title is ${quoted(titleOf(other))}.`,
-      where: link,
-      fix,
     };
   }
 }
@@ -258,11 +220,9 @@ export const linkRules: Rule[] = [
     fix: ['broken_links', SAFE, 'Makes it relative, if the target is in the project'],
     check: (doc, project) =>
       linksOf(doc)
-        .filter(
-          ({ kind, written, target }) => kind === 'link' && target !== undefined && written.startsWith('/'),
-        )
+        .filter((link) => link.kind === 'link' && isAbsolute(link))
         .map((link) => {
-          const target = insideRoot(link, project) ?? link.target ?? '';
+          const target = insideRoot(link, project) ?? link.target ?? '..';
           return {
             message: `The path ${link.written} is absolute.`,
             where: link,
@@ -300,26 +260,5 @@ export const linkRules: Rule[] = [
           message: `${link.written} leads out of the project, and was not followed.`,
           where: link,
         })),
-  },
-  {
-    code: 'AP-012',
-    severity: 'error',
-    category: 'links',
-    aliases: ['XREF-E001', 'XREF-E002'],
-    finds:
-      "A link's text names a section number that its target heading does not have. A wrong title is a warning.",
-    advice: "Correct the link's text, or its anchor.",
-    fix: ['broken_links', ASSISTED, "Updates the link's text"],
-    check: sectionLabels,
-  },
-  {
-    code: 'XDOC-004',
-    severity: 'warning',
-    strict: true,
-    category: 'links',
-    finds: "A link's text gives a document another title than its H1.",
-    advice: 'Use its title.',
-    fix: ['references', ASSISTED, "Updates the link's text"],
-    check: titleLabels,
   },
 ];

@@ -123,7 +123,12 @@ export const mvpRules = rulesOf('BRD', [
     [['2.1', 'MVP Hypothesis']],
     ['Hypothesis', 'Background and Context'],
   ),
-  subsection('REV-MVP002', 'Scope', [['3.2', 'MVP Core Features']], ['In-Scope Items', 'Scope Items']),
+  subsection(
+    'REV-MVP002',
+    'Project Scope / Scope',
+    [['3.2', 'MVP Core Features']],
+    ['In-Scope Items', 'Scope Items'],
+  ),
   subsection(
     'REV-MVP003',
     'Acceptance Criteria',

@@ -5,8 +5,11 @@ import type { Settings } from '../settings.js';
 import { adrRules } from './adr.js';
 import { bddRules } from './bdd.js';
 import { brdRules } from './brd.js';
+import { diagramRules } from './brd-diagrams.js';
+import { modeRules } from './brd-modes.js';
 import { controlRules } from './control.js';
 import { ctrRules } from './ctr.js';
+import { ctrYamlRules } from './ctr-yaml.js';
 import { earsRules } from './ears.js';
 import { REFUSALS, UNKNOWN_SILENCE } from './files.js';
 import { frontMatterRules } from './front-matter.js';
@@ -14,15 +17,18 @@ import { hashRules } from './hashes.js';
 import { idRules } from './ids.js';
 import { judgementRules } from './judgement.js';
 import { layoutRules } from './layout.js';
+import { linkLabelRules } from './link-labels.js';
 import { linkRules } from './links.js';
 import { mvpRules } from './mvp.js';
 import { prdRules } from './prd.js';
 import { readyRules } from './ready.js';
 import { reqRules } from './req.js';
+import { criteriaRules } from './req-criteria.js';
 import type { Rule } from './rule.js';
 import { sectionRules } from './sections.js';
 import { specRules } from './spec.js';
 import { sysRules } from './sys.js';
+import { chainRules } from './tag-chain.js';
 import { tagRules } from './tags.js';
 import { taskContractRules } from './task-contracts.js';
 import { taskRules } from './tasks.js';
@@ -38,10 +44,14 @@ export const RULES: Rule[] = [
   controlRules,
   wordingRules,
   linkRules,
+  linkLabelRules,
   idRules,
   tagRules,
+  chainRules,
   hashRules,
   brdRules,
+  diagramRules,
+  modeRules,
   mvpRules,
   prdRules,
   earsRules,
@@ -49,8 +59,10 @@ export const RULES: Rule[] = [
   adrRules,
   sysRules,
   reqRules,
+  criteriaRules,
   readyRules,
   ctrRules,
+  ctrYamlRules,
   specRules,
   tspecRules,
   taskRules,

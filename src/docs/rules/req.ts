@@ -3,8 +3,6 @@ import { linksOf } from '../read/links.js';
 import type { Project } from '../read/project.js';
 import {
   CODE_PATH,
-  criteriaIn,
-  criteriaOf,
   ENDPOINT,
   hasInterface,
   hasModelBlock,
@@ -14,57 +12,11 @@ import {
   schemaParts,
   TIMED,
 } from '../read/requirement.js';
-import { hasText, isScaffold, section, textOf, titled, wholeText, type Section } from '../read/sections.js';
+import { hasText, isScaffold, section, textOf } from '../read/sections.js';
 import { tagsOf } from '../read/tags.js';
-import {
-  append,
-  ASSISTED,
-  headOf,
-  mentions,
-  quoted,
-  rulesOf,
-  todo,
-  type Change,
-  type Hit,
-  type Rule,
-} from './rule.js';
-import { nullTags } from './tags.js';
-
-/** A check of a section that has been written. A missing, empty or scaffolded one is another rule's finding. */
-export const written =
-  (
-    name: string,
-    fault: (doc: Doc, part: Section) => string | false,
-    fix?: (doc: Doc, part: Section) => Change | undefined,
-  ) =>
-  (doc: Doc): Hit[] => {
-    const part = section(doc, name);
-    const message = part && hasText(part) && !isScaffold(part) && fault(doc, part);
-    return part && message ? [{ message, where: headOf(part), fix: fix?.(doc, part) }] : [];
-  };
-
-export const subsection = (title: string, what: string) => (_doc: Doc, part: Section) =>
-  append(part, `${'#'.repeat(part.heading.level + 1)} ${title}\n\n${todo(what)}`);
-
-export const absentOrEmpty = (code: string, name: string): Rule => ({
-  code,
-  severity: 'error',
-  category: 'sections',
-  finds: `The ${name} section is absent or empty.`,
-  advice: 'Write it, or say why it does not apply.',
-  fix: ['content', ASSISTED, 'Adds it with a [TODO]'],
-  refines: { 'TYPE-E006': name, 'REV-P005': name },
-});
-
-const fewCriteria = (least: number, kind: string, count: (doc: Doc, part: Section) => number) =>
-  written(
-    'Acceptance Criteria',
-    (doc, part) =>
-      count(doc, part) < least && `There are ${count(doc, part)} ${kind} criteria; ${least} are asked for.`,
-  );
-
-const qualityCriteria = (doc: Doc, part: Section) =>
-  titled(doc, /quality|non functional|performance/, part).flatMap((one) => criteriaIn(doc, one)).length;
+import { absentOrEmpty, subsection, written } from './parts.js';
+import { ASSISTED, headOf, mentions, quoted, rulesOf } from './rule.js';
+import { nullTags } from './tag-chain.js';
 
 export const TEST_CLASSES = ['[Logic]', '[Validation]', '[State]', '[Edge]', '[Security]'];
 
@@ -95,14 +47,6 @@ export const reqRules = rulesOf('REQ', [
   },
   absentOrEmpty('REQ-E012', 'Error Handling'),
   {
-    code: 'REQ-E013',
-    severity: 'error',
-    category: 'AC',
-    finds: 'There are fewer than 3 acceptance criteria: rows, list items or id headings.',
-    advice: 'Add criteria for success, errors and limits.',
-    check: fewCriteria(3, 'acceptance', (doc) => criteriaOf(doc).length),
-  },
-  {
     code: 'REQ-E015',
     severity: 'error',
     finds: 'Sections 3 and 4 hold no typed signature in any language, HTTP endpoint or table of operations.',
@@ -132,16 +76,6 @@ export const reqRules = rulesOf('REQ', [
       (doc) => !listsErrors(doc) && 'No error is listed.',
       subsection('Error Catalog', 'list each error, its cause and the response'),
     ),
-  },
-  {
-    code: 'REQ-W002',
-    severity: 'warning',
-    strict: true,
-    category: 'AC',
-    finds: 'There are fewer than 15 acceptance criteria.',
-    advice:
-      'Aim for 5 functional, 5 for errors and edges, 3 for quality and 2 for data, and add some for integration.',
-    check: fewCriteria(15, 'acceptance', (doc) => (criteriaOf(doc).length < 3 ? 15 : criteriaOf(doc).length)),
   },
   nullTags('REQ-W003'),
   {
@@ -225,38 +159,15 @@ export const reqRules = rulesOf('REQ', [
     strict: true,
     finds: 'A Python function has no type hints.',
     advice: 'Type its parameters and result.',
-    check: (doc) =>
-      /^ {0,20}(?:async )?def (?!test_)\w+\([^():]{0,300}\):/m.test(wholeText(doc))
-        ? [{ message: 'A Python function has no type hints.' }]
-        : [],
-  },
-  {
-    code: 'REV-AC001',
-    severity: 'error',
-    strict: true,
-    finds: 'There are fewer than 10 functional criteria.',
-    advice: 'Add criteria.',
-    check: fewCriteria(10, 'functional', (doc, part) => criteriaOf(doc).length - qualityCriteria(doc, part)),
-  },
-  {
-    code: 'REV-AC002',
-    severity: 'error',
-    strict: true,
-    finds: 'There are fewer than 5 criteria under a heading for quality.',
-    advice: 'Add criteria.',
-    check: fewCriteria(5, 'quality', qualityCriteria),
-  },
-  {
-    code: 'REV-AC003',
-    severity: 'warning',
-    strict: true,
-    finds: 'No criterion is about security.',
-    advice: 'Add one.',
-    check: mentions(
-      'Acceptance Criteria',
-      /secur|authenticat|authori[sz]|encrypt|permission|\bPII\b/i,
-      'No criterion is about security.',
-    ),
+    check: ({ prose }) =>
+      prose.flatMap((page) =>
+        [...page.text.matchAll(/^ {0,20}(?:async )?def (?!test_)(\w{1,100})\([^():]{0,300}\):/gm)].map(
+          ({ index, 1: name = '' }) => ({
+            message: `${name} has no type hints.`,
+            where: { page, from: index },
+          }),
+        ),
+      ),
   },
   {
     code: 'REV-IP001',

@@ -3,7 +3,7 @@ import type { Confidence, FixType, LayerType, Level } from '../../model/document
 import type { Doc } from '../read/document.js';
 import type { Page } from '../read/page.js';
 import type { Project } from '../read/project.js';
-import { isScaffold, section, textOf, wholeText, type Part } from '../read/sections.js';
+import { hasText, isScaffold, section, textOf, wholeText, type Part } from '../read/sections.js';
 
 export interface FileEdit extends Edit {
   path: string;
@@ -95,7 +95,7 @@ export const mentions =
   (doc: Doc): Hit[] => {
     if (names === undefined) return pattern.test(wholeText(doc)) ? [] : [{ message }];
     const part = section(doc, names);
-    if (!part || isScaffold(part) || textOf(part).trim() === '' || pattern.test(textOf(part))) return [];
+    if (!part || isScaffold(part) || !hasText(part) || pattern.test(textOf(part))) return [];
     return [
       { message, where: headOf(part), fix: scaffold === undefined ? undefined : append(part, scaffold) },
     ];

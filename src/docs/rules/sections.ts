@@ -1,6 +1,6 @@
 import { markdownTable } from '../../model/untrusted.js';
 import type { Doc } from '../read/document.js';
-import { titleHeading } from '../read/fields.js';
+import { fieldsOf, titleHeading } from '../read/fields.js';
 import { keyOf, normalised, parseId } from '../read/ids.js';
 import type { Project } from '../read/project.js';
 import { firstName, hasText, requiredSections, section, type Section } from '../read/sections.js';
@@ -62,6 +62,8 @@ function scaffold(doc: Doc, index: number, project: Project): Change | undefined
 }
 
 function* missingSections(doc: Doc, project: Project): Iterable<Hit> {
+  if (project.settings.strict && doc.type === 'BDD' && fieldsOf(doc).length === 0)
+    yield { message: 'The usual Document Control is missing above the feature.', severity: 'warning' };
   if (doc.prose.length === 0) return;
   for (const [index, names] of requiredSections(doc).entries()) {
     const name = firstName(names);
@@ -144,7 +146,7 @@ function* wrongTitles(doc: Doc): Iterable<Hit> {
   for (const title of titleIds(doc).filter(({ written }) => !isOwn(written))) {
     const meant = normalised(title.written);
     yield {
-      message: `The title has the id ${title.written}, and the file ${doc.id}.`,
+      message: `The H1 has the id ${title.written}, and the file ${doc.id}.`,
       where: title,
       fix: meant && isOwn(meant) ? replace(title, meant) : undefined,
     };
@@ -174,7 +176,12 @@ export const sectionRules: Rule[] = [
       prose.flatMap((page) => {
         const titles = page.headings.filter(({ level, title }) => level === 1 && !/^PART \w+\b/i.test(title));
         return titles[1]
-          ? [{ message: `The file has ${titles.length} H1 headings.`, where: { page, from: titles[1].from } }]
+          ? [
+              {
+                message: `The file has ${titles.length} H1 headings: outside code, a line that opens with "# " is one.`,
+                where: { page, from: titles[1].from },
+              },
+            ]
           : [];
       }),
   },
@@ -270,7 +277,7 @@ export const sectionRules: Rule[] = [
       const fix = heading && insert(page, heading.words.from, `${doc.id}: `);
       return [
         {
-          message: heading ? `The title does not name ${doc.id}.` : 'The document has no H1.',
+          message: heading ? `The H1 does not name ${doc.id}.` : 'The document has no H1.',
           where: { page, from: heading?.from ?? page.start },
           fix,
         },

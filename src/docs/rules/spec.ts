@@ -17,6 +17,8 @@ import { repair } from './yaml-repair.js';
 const companions = (doc: Doc, { tree }: Project) =>
   doc.companions.flatMap((path) => tree.page(path) ?? []).filter(({ yaml }) => yaml);
 const blocksOf = (pages: Page[]) => pages.flatMap((page) => yamlOf(page).map((yaml) => ({ ...yaml, page })));
+const ownBlocks = (doc: Doc, project: Project) =>
+  blocksOf([...doc.pages, ...companions(doc, project)].filter(({ yaml }) => yaml ?? doc.type === 'SPEC'));
 const parses = (doc: Doc) =>
   blocksOf(doc.pages.some(({ yaml }) => yaml) ? doc.pages.filter(({ yaml }) => yaml) : doc.pages).every(
     ({ error }) => !error,
@@ -140,12 +142,13 @@ export const specRules = rulesOf('SPEC', [
     code: 'REV-Y001',
     severity: 'error',
     category: 'YS',
+    layers: ['SPEC', 'TSPEC'],
     aliases: ['REV-YS002'],
-    finds: 'A YAML file or block does not parse.',
+    finds: "A YAML file, or a SPEC's YAML block, does not parse.",
     advice: 'Correct the YAML.',
     fix: ['yaml', ASSISTED, 'Quotes a scalar or replaces indenting tabs, if it then parses'],
     check: (doc, project) =>
-      blocksOf([...doc.pages, ...companions(doc, project)]).flatMap(({ page, error }) =>
+      ownBlocks(doc, project).flatMap(({ page, error }) =>
         error
           ? [
               {
@@ -183,8 +186,8 @@ export const specRules = rulesOf('SPEC', [
     finds: 'A key stands twice in one map.',
     advice: 'Merge the two.',
     fix: ['yaml', SAFE, 'Removes the repeat, if the values are equal'],
-    check: (doc) =>
-      blocksOf(doc.pages).flatMap(({ page, repeats }) =>
+    check: (doc, project) =>
+      ownBlocks(doc, project).flatMap(({ page, repeats }) =>
         repeats.map(({ first, again }) => {
           const isSame =
             isDeepStrictEqual(first.node.value, again.node.value) &&
@@ -235,7 +238,8 @@ export const specRules = rulesOf('SPEC', [
     advice: 'Add it if it applies.',
     check: (doc) =>
       (parses(doc) ? EXPECTED_SPEC_KEYS : [])
-        .filter((key) => !specKeys(doc).has(key))
+        // REV-TR002 reports that one.
+        .filter((key) => key !== 'performance' && !specKeys(doc).has(key))
         .map((key) => ({ message: `The usual key ${key} is absent.` })),
   },
   {
@@ -246,7 +250,7 @@ export const specRules = rulesOf('SPEC', [
     advice: 'State a target.',
     check(doc) {
       const entry = specKeys(doc).get('performance');
-      return !parses(doc) || (entry && /\d|@threshold/.test(entry.page.slice(entry.node)))
+      return !parses(doc) || (entry && /\b\d|@threshold/.test(entry.page.slice(entry.node)))
         ? []
         : [{ message: 'No performance target is stated.', where: entry }];
     },

@@ -1,20 +1,25 @@
-import { LAYER_TYPES, type LayerType } from '../../model/documents.js';
-import { layerNumber, requiredTags } from '../layers.js';
+import { lastAt } from '../../formats/spans.js';
+import { LAYER_TYPES } from '../../model/documents.js';
+import { layerNumber } from '../layers.js';
 import { citationsOf, citersOf } from '../read/citations.js';
 import type { Doc } from '../read/document.js';
 import { elementsOf } from '../read/elements.js';
 import { customText, isRetired } from '../read/fields.js';
-import { keyOf, normalised, parseId, type Reference } from '../read/ids.js';
+import { documentKey, keyOf, normalised, parseId, type Reference } from '../read/ids.js';
 import { linksOf } from '../read/links.js';
+import { namedFile } from '../read/names.js';
+import { once, type Page } from '../read/page.js';
 import type { Project } from '../read/project.js';
 import { labelled, type Part } from '../read/sections.js';
-import { chainTags, isTagBlock, tagsOf, type Tag } from '../read/tags.js';
-import { ASSISTED, quoted, replace, SAFE, type Hit, type Rule } from './rule.js';
-import { addTag, inheritedValues } from './tag-edits.js';
+import { isTagBlock, tagsOf, type Tag } from '../read/tags.js';
+import { quoted, replace, SAFE, type Hit, type Rule } from './rule.js';
 
 const nameOf = ({ type }: Tag) => `@${type?.toLowerCase() ?? 'supersedes'}`;
-const isTagged = (doc: Doc, type: LayerType) => chainTags(doc, type).some(({ isNull }) => !isNull);
-const isLater = (doc: Doc, { type }: Reference) => layerNumber(type) > layerNumber(doc.type);
+const isLater = (doc: Doc, { type }: Pick<Reference, 'type'>) => layerNumber(type) > layerNumber(doc.type);
+
+const directionsOn = once(({ text }: Page) =>
+  [...text.matchAll(/(down|up)stream/g)].map(({ index, 1: way }) => ({ from: index, way })),
+);
 
 /** Where a document says what is to come. */
 const isPlan = ({ page, from }: Part) =>
@@ -22,15 +27,25 @@ const isPlan = ({ page, from }: Part) =>
   /\b(?:planned|future|pending|deferred|to be (?:created|written)|not yet|downstream)/i.test(
     page.before(from) + page.after(from),
   ) ||
-  (page.yaml !== undefined &&
-    page.text.lastIndexOf('downstream', from) > page.text.lastIndexOf('upstream', from));
+  (page.yaml !== undefined && lastAt(directionsOn(page), from)?.way === 'down');
+
+/** The reserved ids, such as `ADR-00`, that have a file. */
+const indexes = once(
+  ({ others }: Project['inventory']) =>
+    new Set(
+      [...others]
+        .flatMap(([path, kind]) => (kind === 'index' ? (namedFile(path) ?? []) : []))
+        .map((file) => `${file.base}\0${documentKey(file)}`),
+    ),
+);
 
 /** One finding for each id, however often it is cited. */
 function* unresolved(doc: Doc, project: Project) {
   const seen = new Set<string>();
   for (const tag of tagsOf(doc)) {
     const { reference } = tag;
-    if (!reference || reference.number === 0 || project.resolves(doc, reference)) continue;
+    if (!reference || project.resolves(doc, reference)) continue;
+    if (indexes(project.inventory).has(`${doc.main.base}\0${documentKey(reference)}`)) continue;
     const exists = project.find(doc, reference).length > 0;
     const key = keyOf(exists ? reference : { ...reference, element: undefined });
     if (!seen.has(key)) yield { tag, reference, exists, key };
@@ -54,27 +69,11 @@ function nearMatches(doc: Doc, project: Project, reference: Reference): string |
     : undefined;
 }
 
-function* missingTags(doc: Doc, project: Project): Iterable<Hit> {
-  const required = requiredTags(doc.type);
-  for (const [at, type] of required.entries()) {
-    if (isTagged(doc, type) || !project.hasLayer(doc, type)) continue;
-    const isGap = [required.slice(0, at), required.slice(at + 1)].every((side) =>
-      side.some((other) => isTagged(doc, other)),
-    );
-    const [empty] = chainTags(doc, type);
-    yield {
-      message: `The tag @${type.toLowerCase()} is ${empty ? 'null' : 'missing'}, and the project has ${type} documents.`,
-      where: empty,
-      about: isGap && !doc.layer.sources.includes(type) ? 'gap' : type,
-      fix: addTag(doc, type, inheritedValues(doc, project, type)),
-    };
-  }
-}
-
 function* malformedTags(doc: Doc, project: Project): Iterable<Hit> {
   const seen = new Set<string>();
   for (const tag of tagsOf(doc).filter(({ reference, isNull }) => !reference && !isNull)) {
-    const meant = normalised(tag.value.replace(/^([A-Z]+-\d+):(\d{3})$/, '$1:')) ?? '';
+    if (tag.type && isLater(doc, { type: tag.type }) && isPlan(tag)) continue;
+    const meant = normalised(tag.value) ?? '';
     const reference = parseId(meant);
     const fix =
       reference && reference.type === tag.type && project.resolves(doc, reference)
@@ -167,38 +166,6 @@ function* repeatedValues(doc: Doc): Iterable<Hit> {
   }
 }
 
-const COPIES: Rule['fix'] = [
-  'references',
-  ASSISTED,
-  'Copies the value from the tags of the documents that this one cites; it never makes one up',
-];
-const untagged = (code: string, layer: LayerType, type: LayerType): Rule => ({
-  code,
-  severity: 'error',
-  layers: [layer],
-  finds: `The document has no \`@${type.toLowerCase()}\` tag, and the project has ${type} documents.`,
-  advice: `Tag the ${type} that it comes from.`,
-  fix: COPIES,
-  refines: { 'XDOC-002': type },
-});
-
-export const nullTags = (code: string): Rule => ({
-  code,
-  severity: 'warning',
-  finds: 'A required tag is absent, and the project has no such layer.',
-  advice: 'Write the tag as null, to say so.',
-  fix: ['references', ASSISTED, 'Adds the tag as null'],
-  check: (doc, project) =>
-    requiredTags(doc.type)
-      .filter(
-        (type) => doc.prose.length > 0 && chainTags(doc, type).length === 0 && !project.hasLayer(doc, type),
-      )
-      .map((type) => ({
-        message: `The tag @${type.toLowerCase()} is missing; the project has no ${type}.`,
-        fix: addTag(doc, type, ['null']),
-      })),
-});
-
 export const tagRules: Rule[] = [
   {
     code: 'XDOC-001',
@@ -214,15 +181,6 @@ export const tagRules: Rule[] = [
           about: reference.type,
           suggestion: nearMatches(doc, project, reference),
         })),
-  },
-  {
-    code: 'XDOC-002',
-    severity: 'error',
-    aliases: ['AP-004'],
-    finds: 'A required tag is absent or null, and that layer has documents.',
-    advice: 'Tag the document that this one comes from.',
-    fix: COPIES,
-    check: missingTags,
   },
   {
     code: 'XDOC-003',
@@ -261,14 +219,6 @@ export const tagRules: Rule[] = [
     check: malformedTags,
   },
   {
-    code: 'XDOC-007',
-    severity: 'error',
-    finds: 'A required tag is absent, and the layers on both sides of it are tagged.',
-    advice: 'Add the tag that is missing from the chain.',
-    fix: COPIES,
-    refines: { 'XDOC-002': 'gap' },
-  },
-  {
     code: 'XDOC-010',
     severity: 'warning',
     strict: true,
@@ -288,22 +238,6 @@ export const tagRules: Rule[] = [
         where: { page, from: at },
         about: 'uncited',
       }));
-    },
-  },
-  {
-    code: 'AP-008',
-    severity: 'warning',
-    layers: LAYER_TYPES.filter((type) => !['BRD', 'REQ', 'CTR'].includes(type)),
-    finds: 'A document cites nothing above it, in a project without those layers.',
-    advice: 'Cite its source, or write the tags as null.',
-    check(doc, project) {
-      const isRooted = requiredTags(doc.type).some(
-        (type) => project.hasLayer(doc, type) || chainTags(doc, type).length > 0,
-      );
-      return isRooted ||
-        citationsOf(doc).some(({ reference }) => layerNumber(reference.type) < layerNumber(doc.type))
-        ? []
-        : [{ message: 'The document cites nothing upstream.' }];
     },
   },
   {
@@ -348,6 +282,4 @@ export const tagRules: Rule[] = [
     fix: ['references', SAFE, 'Corrects it, if that gives an id which exists'],
     refines: { 'XDOC-006': 'tag' },
   },
-  untagged('REV-SA001', 'REQ', 'SYS'),
-  untagged('REV-SA001', 'TASKS', 'SPEC'),
 ];

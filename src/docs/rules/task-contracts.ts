@@ -53,7 +53,7 @@ function* exceptions(doc: Doc): Iterable<Hit> {
   const lacks = [
     roots.length > 1 && 'a shared base',
     !code.includes('error_code') && 'error_code',
-    !/retry/i.test(code) && 'a retry flag',
+    !/retr[yi]/i.test(code) && 'a retry flag',
   ].filter((one) => one !== false);
   const [first] = all;
   if (!first || lacks.length === 0) return;
@@ -79,7 +79,7 @@ function* exceptions(doc: Doc): Iterable<Hit> {
 
 function* states(doc: Doc): Iterable<Hit> {
   const code = textOf(...contractBlocks(doc));
-  const table = /^\w{0,40}STATE_TRANSITIONS\b[^\n]{0,300}\n?(?:[ \t][^\n]*\n)*/m.exec(code)?.[0];
+  const table = /^\w{0,40}STATE_TRANSITIONS\b[^\n]{0,300}\n?(?:[ \t][^\n]*\n|\n)*/m.exec(code)?.[0];
   for (const one of contractClasses(doc).filter(
     ({ name, bases }) => bases.includes('Enum') && (name.endsWith('State') || table?.includes(`${name}.`)),
   )) {

@@ -10,6 +10,8 @@ import { hasText, section, textOf } from '../read/sections.js';
 import { allTasksOf, drawnEdges, edgesOf, graphFence, tasksOf, type DocumentTask } from '../read/tasks.js';
 import { listOf, rulesOf, type Hit } from './rule.js';
 
+const FILE_NAME = /`[\w-]{1,60}\.[a-z]{1,4}`/;
+
 const placeOf = ({ element: { page, at } }: DocumentTask) => ({ page, from: at });
 
 const eachTask =
@@ -166,6 +168,8 @@ export const taskRules = rulesOf('TASKS', [
     strict: true,
     finds: 'A task names no file.',
     advice: 'Say which files it changes.',
-    check: eachTask(({ body }) => !CODE_PATH.test(textOf(body).replace(/\d\/5/g, '')) && 'names no file'),
+    check: eachTask(
+      ({ body }) => ![CODE_PATH, FILE_NAME].some((pattern) => pattern.test(textOf(body))) && 'names no file',
+    ),
   },
 ]);

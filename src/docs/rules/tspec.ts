@@ -6,8 +6,8 @@ import { rulesOf, type Rule } from './rule.js';
 
 export function statedCoverage(doc: Doc): number | undefined {
   const stated =
-    /^[-*| ]{0,6}(?:total |overall )?coverage[*:| ]{1,6}(\d{1,3}) ?%/im.exec(wholeText(doc)) ??
-    /(\d{1,3}) ?%/.exec(field(doc, 'Coverage Target')?.value ?? '');
+    /^[-*| ]{0,6}(?:total |overall )?coverage[*:| ]{1,6}(\d{1,3}(?:\.\d{1,3})?) ?%/im.exec(wholeText(doc)) ??
+    /(\d{1,3}(?:\.\d{1,3})?) ?%/.exec(field(doc, 'Coverage Target')?.value ?? '');
   return stated ? Number(stated[1]) : undefined;
 }
 

@@ -96,6 +96,7 @@ export const wordingRules: Rule[] = [
     code: 'REV-P002',
     severity: 'error',
     category: 'placeholders',
+    aliases: ['AP-002'],
     finds: '`[TBD]` stands in the text.',
     advice: 'Decide the point, and write it down.',
     check: marker(/\[TBD(?::[^\]\n]{0,200})?\](?![([])/g),

@@ -4,7 +4,7 @@ import type { Doc } from '../read/document.js';
 import { withCode } from '../read/elements.js';
 import { specKeys } from '../read/fields.js';
 import type { Project } from '../read/project.js';
-import { hasText, isScaffold, listedIn, textOf, titled, wholeText } from '../read/sections.js';
+import { hasText, isScaffold, isUnfilled, listedIn, textOf, titled, wholeText } from '../read/sections.js';
 import { chainTags } from '../read/tags.js';
 
 /** What is asked, and whether it holds or to what share. */
@@ -24,7 +24,7 @@ export const share = <T>(all: readonly T[], passes: (one: T) => unknown) =>
 const anyOf = (words: string) => new RegExp(`\\b(?:${words.replaceAll(', ', '|')})`, 'i');
 const spoken = (words: string) => words.replace(/, (?=[^,]*$)/, ' or ');
 const writtenParts = (doc: Doc, title: RegExp) =>
-  titled(doc, title).filter((part) => hasText(part, { headings: false }) && !isScaffold(part));
+  titled(doc, title).filter((part) => hasText(part, { headings: false }) && !isUnfilled(part));
 
 /** `words` are beginnings of words, with commas between them. */
 export function written(words: string): Check {
@@ -57,7 +57,7 @@ export function says(words: string): Check {
 
 export const defines = (what: string, ...codes: number[]): Check => [
   `${what} have ids`,
-  (doc) => withCode(doc, ...codes).length > 0,
+  (doc) => withCode(doc, ...codes).some((element) => !isUnfilled(element)),
 ];
 
 export function keyed(words: string): Check {

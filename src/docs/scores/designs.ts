@@ -13,7 +13,7 @@ import {
   TIMED,
 } from '../read/requirement.js';
 import { hasText, section, textOf } from '../read/sections.js';
-import { edgesOf, tasksOf, type DocumentTask } from '../read/tasks.js';
+import { edgesOf, plannedTasks, type TaskFacts } from '../read/tasks.js';
 import { EXAMPLE_KINDS, listsCodes, VERSION_POLICY } from '../rules/ctr.js';
 import { cycleOf, disagreements, hasContracts, hubsOf, isKnownTask } from '../rules/tasks.js';
 import {
@@ -34,12 +34,9 @@ const inSection = (name: string, asks: string, ...patterns: RegExp[]): Check => 
   `${name} ${asks}`,
   (doc) => patterns.every((pattern) => pattern.test(textOf(section(doc, name)))),
 ];
-const eachTask = (
-  asks: string,
-  passes: (task: DocumentTask, doc: Doc, project: Project) => unknown,
-): Check => [
+const eachTask = (asks: string, passes: (task: TaskFacts, doc: Doc, project: Project) => unknown): Check => [
   `each task ${asks}`,
-  (doc, project) => share(tasksOf(doc), (task) => passes(task, doc, project)),
+  (doc, project) => share(plannedTasks(doc), (task) => passes(task, doc, project)),
 ];
 const testCases = (doc: Doc) => withCode(doc, ...Object.values(TEST_KINDS));
 
@@ -51,7 +48,7 @@ function eachOperation(
     `each operation ${asks}`,
     (doc) => {
       const contract = contractOf(doc);
-      if (!contract || contract.fault) return false;
+      if (!contract || (contract.fault && contract.operations.length === 0)) return false;
       return (
         contract.operations.length === 0 ||
         share([...contract.operations.keys()], (at) => passes(contract, at))
@@ -62,14 +59,14 @@ function eachOperation(
 
 function graphShare(doc: Doc, project: Project): number {
   const edges = [...edgesOf(doc)];
-  if (tasksOf(doc).length === 0 || cycleOf(doc)) return 0;
+  if (cycleOf(doc)) return 0;
   const resolved = edges.filter((edge) =>
     edge.split(' ').every((key) => isKnownTask(doc, project, key)),
   ).length;
   return edges.length === 0 ? 1 : Math.max(0, resolved - [...disagreements(doc)].length) / edges.length;
 }
 
-function citesDesign({ body }: DocumentTask, doc: Doc, project: Project): boolean {
+function citesDesign({ body }: TaskFacts, doc: Doc, project: Project): boolean {
   const cited = [...textOf(body).matchAll(ID_IN_TEXT)]
     .flatMap(([id]) => parseId(id) ?? [])
     .filter(({ type }) => type === 'SPEC' || type === 'TSPEC');
@@ -131,7 +128,7 @@ export const DESIGNS: Record<'REQ' | 'CTR' | 'SPEC' | 'TSPEC' | 'TASKS', Scale[]
           'Errors',
           25,
           ['error codes are listed', (doc) => listsCodes(section(doc, 'Error Handling'))],
-          says('retry, retries'),
+          says('retry, retries, backoff'),
           eachOperation(
             'has a failure response',
             ({ operations }, at) => operations[at]?.responses.some(isFailure) ?? false,
@@ -203,7 +200,7 @@ export const DESIGNS: Record<'REQ' | 'CTR' | 'SPEC' | 'TSPEC' | 'TASKS', Scale[]
           [
             'each case says what is expected',
             (doc) =>
-              share(testCases(doc), (one) => /expect|assert|\bthen\b|pass criteria/i.test(textOf(one))),
+              share(testCases(doc), (one) => /expect|assert|\bthen\b|criteria|threshold/i.test(textOf(one))),
           ],
         ],
       ],

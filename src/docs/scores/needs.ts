@@ -1,7 +1,7 @@
 import type { Doc } from '../read/document.js';
 import { withCode } from '../read/elements.js';
 import { criteriaOf, TIMED } from '../read/requirement.js';
-import { textOf, wholeText } from '../read/sections.js';
+import { isUnfilled, PROMPT, textOf, wholeText } from '../read/sections.js';
 import { alternativeCount } from '../rules/adr.js';
 import { scenariosOf, stepFault } from '../rules/bdd.js';
 import { TOPICS } from '../rules/brd.js';
@@ -23,17 +23,20 @@ import {
 
 const eachRequirement = (asks: string, passes: (text: string) => boolean): Check => [
   `each requirement ${asks}`,
-  (doc) => share(withCode(doc, 1, 22, 26), (element) => passes(textOf(element))),
+  (doc) => share(withCode(doc, 1, 22, 26), (element) => !isUnfilled(element) && passes(textOf(element))),
 ];
 const eachStatement = (asks: string, passes: (statement: Statement) => boolean): Check => [
   `each statement ${asks}`,
-  (doc) => share(statementsOf(doc), passes),
+  (doc) => share(statementsOf(doc), (one) => one.text.search(PROMPT) === -1 && passes(one)),
 ];
 const scenarioText = (doc: Doc) => scenariosOf(doc).map((scenario) => textOf(scenario));
 
 const REQUIREMENTS = defines('requirements', 1, 22, 26);
 const PRECISE = eachRequirement('is free of vague words', (text) => !isVague(text));
-const CRITERIA: Check = ['there are acceptance criteria', (doc) => criteriaOf(doc).length > 0];
+const CRITERIA: Check = [
+  'there are acceptance criteria',
+  (doc) => criteriaOf(doc).some((one) => !isUnfilled(one)),
+];
 const FITS = eachStatement('fits a pattern', ({ fault }) => fault === undefined);
 const SINGLE = eachStatement('has one SHALL', ({ text }) => text.match(/\bshall\b/gi)?.length === 1);
 const LIMITED = eachStatement(
@@ -55,7 +58,8 @@ export const NEEDS: Record<'BRD' | 'PRD' | 'EARS' | 'BDD' | 'ADR' | 'SYS', Scale
           15,
           [
             'each of the seven topics has an id',
-            (doc) => Math.min(1, withCode(doc, 32).length / TOPICS.length),
+            (doc) =>
+              Math.min(1, withCode(doc, 32).filter((topic) => !isUnfilled(topic)).length / TOPICS.length),
           ],
         ],
         ['Metrics', 10, measured('metrics, KPI, success criteria')],
@@ -139,7 +143,7 @@ export const NEEDS: Record<'BRD' | 'PRD' | 'EARS' | 'BDD' | 'ADR' | 'SYS', Scale
           35,
           [
             'each scenario has its steps in order',
-            (doc) => share(scenariosOf(doc), (one) => !stepFault(one)),
+            (doc) => share(scenariosOf(doc), (one) => !stepFault(one) && !isUnfilled(one)),
           ],
           [
             'a scenario covers a failure',

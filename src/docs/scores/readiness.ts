@@ -2,7 +2,7 @@ import type { LayerType, Readiness } from '../../model/documents.js';
 import type { Doc } from '../read/document.js';
 import { claimOf, customText, field } from '../read/fields.js';
 import type { Project } from '../read/project.js';
-import { tasksOf } from '../read/tasks.js';
+import { plannedTasks } from '../read/tasks.js';
 import type { Scale } from './checks.js';
 import { DESIGNS } from './designs.js';
 import { NEEDS } from './needs.js';
@@ -26,7 +26,7 @@ function claimed(doc: Doc, name: string): number | null {
 }
 
 export function readinessOf(doc: Doc, project: Project): Readiness[] {
-  const isVoid = doc.type === 'TASKS' && tasksOf(doc).length === 0;
+  const isVoid = doc.type === 'TASKS' && plannedTasks(doc).length === 0;
   return scalesOf(doc.type).map(({ name, target, parts }) => {
     const scored = parts.map(([part, weight, ...checks]) => {
       const results = checks.map(([asks, test]) => ({

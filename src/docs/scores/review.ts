@@ -1,10 +1,12 @@
-import { countsOf, type DocumentResult, type Verdict } from '../../model/documents.js';
+import { countsOf, type DocumentResult, type LayerType, type Verdict } from '../../model/documents.js';
 import { lastAt } from '../../formats/spans.js';
 import type { Found } from '../findings.js';
 import { SHARED_CATEGORIES } from '../layers.js';
+import { leaves } from '../read/disk.js';
 import type { Doc } from '../read/document.js';
 import { baselinesOf } from '../read/drift-cache.js';
 import { elementsOf, withCode } from '../read/elements.js';
+import { titleHeading } from '../read/fields.js';
 import { grouped } from '../read/inventory.js';
 import { linksOf } from '../read/links.js';
 import type { Project } from '../read/project.js';
@@ -20,11 +22,40 @@ const LOSS = { error: 1, warning: 0.5, info: 0 };
 
 const tasks = (doc: Doc) => tasksOf(doc).map(({ element }) => element);
 
+/** The links of a page to one missing file are one finding, and so one subject. */
+function links(doc: Doc, { tree }: Project): Part[] {
+  const alike = grouped(
+    linksOf(doc).filter(({ kind }) => kind === 'link'),
+    ({ page, target, from }) =>
+      `${page.path}\0${target === undefined || leaves(target) || tree.exists(target) ? from : target}`,
+  );
+  return [...alike.values()].flatMap((same) => same.slice(0, 1));
+}
+
+/** Categories that compare with another layer, and are not assessed without it. */
+const AGAINST: Record<string, LayerType> = {
+  'PRD A': 'BRD',
+  'EARS PA': 'PRD',
+  'BDD EA': 'EARS',
+  'ADR BA': 'BRD',
+  'SYS AA': 'ADR',
+  'REQ SA': 'SYS',
+  'CTR RA': 'REQ',
+  'SPEC RC': 'REQ',
+  'TSPEC SA': 'SPEC',
+  'TASKS SA': 'SPEC',
+};
+
+function isComparable(doc: Doc, project: Project, key: string): boolean {
+  const other = AGAINST[`${doc.type} ${key}`];
+  return key === 'drift' ? baselinesOf(doc, project).length > 0 : !other || project.hasLayer(doc, other);
+}
+
 /** What a category is judged by, where that is not the document as a whole. */
-const SUBJECTS: Record<string, (doc: Doc) => Part[]> = {
-  links: (doc) => linksOf(doc).filter(({ kind }) => kind === 'link'),
+const SUBJECTS: Record<string, (doc: Doc, project: Project) => Part[]> = {
+  links,
   naming: (doc) => [
-    ...doc.pages.slice(0, 1).map((page) => ({ page, from: 0, to: 0 })),
+    ...doc.pages.slice(0, 1).map((page) => ({ page, from: 0, to: titleHeading(page)?.to ?? 0 })),
     ...elementsOf(doc).all.map(({ page, at }) => ({ page, from: at, to: at })),
   ],
   'EARS ES': (doc) => withCode(doc, 25, 26),
@@ -41,7 +72,11 @@ const worst = (found: Found[]) =>
   found.reduce((most, { finding }) => Math.max(most, LOSS[finding.severity]), 0);
 
 /** The share of a category that is lost, or `undefined` if it has nothing to judge. A finding outside every subject is one more. */
-function lostShare(subjects: Part[] | undefined, found: Found[]): number | undefined {
+function lostShare(
+  subjects: Part[] | undefined,
+  found: Found[],
+  { pages: [first] }: Doc,
+): number | undefined {
   if (!subjects) return worst(found);
   const byPage = grouped(
     subjects.toSorted((one, other) => one.from - other.from),
@@ -49,7 +84,7 @@ function lostShare(subjects: Part[] | undefined, found: Found[]): number | undef
   );
   const hurt = grouped(
     found.filter(({ finding }) => finding.severity !== 'info'),
-    ({ hit: { where } }) => {
+    ({ hit: { where = first && { page: first, from: 0 } } }) => {
       const subject = where && lastAt(byPage.get(where.page.path) ?? [], where.from);
       return subject && where.from <= subject.to
         ? `${subject.page.path}:${subject.from}`
@@ -99,13 +134,12 @@ export function resultOf(doc: Doc, project: Project, found: Found[], isJudged = 
   );
   const judged = all.map(([key, [name, weight]]) => {
     const own = byCategory.get(key) ?? [];
-    const isAsked =
-      own.length > 0 || (asked.has(key) && (key !== 'drift' || baselinesOf(doc, project).length > 0));
+    const isAsked = own.length > 0 || (asked.has(key) && isComparable(doc, project, key));
     const marks = own.filter(({ finding }) => finding.severity !== 'info').length;
     const lost =
       key === 'placeholders'
         ? Math.min(1, marks / weight)
-        : lostShare((SUBJECTS[`${type} ${key}`] ?? SUBJECTS[key])?.(doc), own);
+        : lostShare((SUBJECTS[`${type} ${key}`] ?? SUBJECTS[key])?.(doc, project), own, doc);
     return { name, weight, earned: isAsked && lost !== undefined ? weight * (1 - lost) : undefined };
   });
   const categories = judged.flatMap(({ earned, ...part }) =>

@@ -1,0 +1,117 @@
+import { each, list, range, usual, type Layer } from './layer.js';
+
+/** The layers that say how it is built and tested. */
+export const DESIGN_LAYERS: Record<'REQ' | 'CTR' | 'SPEC' | 'TSPEC' | 'TASKS', Layer> = {
+  REQ: {
+    ...usual,
+    holds: 'Atomic requirements',
+    sources: ['SYS'],
+    sections: list(
+      'Document Control; Requirement Description / Description; Functional Specification; Interface Definition / Interface Specifications; Error Handling; Quality Attributes; Configuration; Testing Requirements; Acceptance Criteria; Traceability; Implementation Notes',
+    ),
+    control: list(
+      'Status; Version; Created; Last Updated; Author; Priority; Category; Source Document; Verification Method; Assigned Team; SPEC-Ready Score',
+    ),
+    forbiddenTags: list('req-document; requirements; atomic-requirements'),
+    codes: [1, 5, 6, 27, 2, 10, 21, 26],
+    conversions: { ...each(['FR', 13, 17, 22], 1), ...each(['UC', 14], 5), ...each(['AC', 18], 6), NFR: 27 },
+    categories: {
+      naming: ['Naming', 10],
+      RA: ['Atomicity', 14],
+      SA: ['SYS alignment', 14],
+      AC: ['Criteria', 19],
+      IP: ['Implementation', 14],
+      UT: ['Tests', 14],
+      CL: ['Cross-links', 5],
+    },
+  },
+  CTR: {
+    ...usual,
+    holds: 'Interface contracts',
+    formats: ['md', 'yaml'],
+    sources: ['REQ'],
+    sections: list(
+      'Document Control; Context; Contract Definition; Requirements Satisfied; Interface Definition; Error Handling; Quality Attributes; Versioning Strategy; Examples; Verification; Traceability; References',
+    ),
+    control: list('Title; Status; Version; Created; Author; Owner'),
+    statuses: list('Draft; In Review; Approved; Active; Deprecated'),
+    forbiddenTags: list('ctr-document; contract; api-contract'),
+    codes: [16, 17, 20, 28, 29],
+    conversions: { INT: 16, IF: 16, MODEL: 17, DM: 17, CLAUSE: 20, CC: 20 },
+    categories: {
+      DF: ['The two files agree', 24],
+      OA: ['OpenAPI', 19],
+      RA: ['REQ alignment', 14],
+      EC: ['Endpoints', 14],
+      SD: ['Security', 10],
+    },
+  },
+  SPEC: {
+    ...usual,
+    holds: 'Technical specifications',
+    formats: ['yaml', 'md'],
+    sources: ['REQ', 'CTR'],
+    sections: [],
+    control: [],
+    forbiddenTags: [],
+    codes: [15, 16, 17, 21, 28],
+    conversions: {},
+    categories: {
+      YS: ['Structure of the YAML', 14],
+      RC: ['REQ coverage', 19],
+      IF: ['Interfaces', 19],
+      DM: ['Data models', 14],
+      TR: ['Thresholds', 10],
+      EH: ['Errors', 5],
+    },
+  },
+  TSPEC: {
+    ...usual,
+    holds: 'Test specifications',
+    formats: ['md', 'yaml'],
+    sources: ['SPEC'],
+    sections: list(
+      'Document Control; Test Scope; Test Case Index / Critical Path Index; Test Case Details; Coverage Matrix; Traceability',
+    ),
+    expected: ['Error Cases'],
+    control: list('Status; Version; Created; Last Updated; Author; TASKS-Ready Score'),
+    forbiddenTags: list('test-specification; unit-test; integration-test'),
+    codes: range(40, 45),
+    conversions: { UT: 40, IT: 41, ST: 42, FT: 43 },
+    categories: {
+      naming: ['Naming', 10],
+      TC: ['Coverage', 19],
+      SA: ['SPEC alignment', 19],
+      TCC: ['Cases', 19],
+      TD: ['Data', 9],
+      EC: ['Edge cases', 9],
+      TE: ['Environment', 5],
+    },
+  },
+  TASKS: {
+    ...usual,
+    holds: 'Implementation tasks',
+    sources: ['SPEC', 'TSPEC'],
+    sections: list(
+      'Document Control; Task Overview / Executive Summary / Objective; Implementation Tasks / Implementation Plan / Tasks; Traceability',
+    ),
+    expected: list(
+      'Dependency Graph; Implementation Contracts; Scope; Constraints; Acceptance Criteria; Risk Assessment',
+    ),
+    control: ['Status'],
+    forbiddenTags: list('task-breakdown; implementation-tasks'),
+    codes: [18, 30, 19, 29, 31],
+    conversions: {
+      ...each(['TASK', 'TODO', 'T', 'DEP', ...range(1, 17)], 18),
+      ...each(['TI', 'ITEM', 'CONTRACT', ...range(20, 28)], 30),
+    },
+    categories: {
+      TC: ['Completeness', 19],
+      SA: ['SPEC alignment', 19],
+      DA: ['Dependencies', 14],
+      IC: ['Contracts', 14],
+      TA: ['Size', 10],
+      AI: ['Hints', 5],
+    },
+  },
+};
