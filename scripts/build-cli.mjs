@@ -7,7 +7,11 @@ import { build } from 'esbuild';
 const commonJs = { bundle: true, format: 'cjs', platform: 'node', logLevel: 'warning' };
 
 /** What these commands compile is kept. `start` is refused for its folder, once it has loaded Temporal's client. */
-const warmUps = (home) => [['--help'], ['-C', join(home, 'missing'), 'start', 'local=1']];
+const warmUps = (home) => [
+  ['--help'],
+  ['-C', join(home, 'missing'), 'start', 'local=1'],
+  ['docs', 'check', 'examples/layered'],
+];
 
 /** Finding, reading and compiling hundreds of modules would be most of the time that a command takes. */
 export async function buildCli() {

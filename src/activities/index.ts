@@ -2,12 +2,21 @@ import { existsSync } from 'node:fs';
 import { premisesOf, type Premises } from '../adapters/settings.js';
 import type { WorkNames } from '../model/names.js';
 import type { WorkRef } from '../model/progress.js';
+import type { ReviewFixInput } from '../model/revalidation.js';
 import type { WorkInput } from '../model/work.js';
 import { runAgent } from './agent.js';
 import { ensureComment, notify } from './announce.js';
 import { endAuto, feedSchedule } from './auto.js';
 import { runChecks } from './commands.js';
 import { ensureCommit } from './commit.js';
+import {
+  fixDocuments,
+  mendDocument,
+  openDocuments,
+  placeOf,
+  reviewDocument,
+  type Place,
+} from './documents.js';
 import { durableActivities } from './durable.js';
 import {
   gatherObjections,
@@ -52,6 +61,10 @@ export function createActivities({ home, isSearchable }: Dependencies) {
   const onRepository = <Args extends unknown[], Result>(
     action: (premises: Premises, ...args: Args) => Promise<Result>,
   ) => stoppable((premises, _signal, ...args: Args) => action(premises, ...args));
+  const onDocuments = <Args extends unknown[], Result>(
+    action: (place: Place, ...args: Args) => Promise<Result>,
+  ) =>
+    durable((signal, input: ReviewFixInput, ...args: Args) => action(placeOf(home, input, signal), ...args));
 
   return {
     openWork: durable(async (signal, input: WorkInput, held: string[]) => ({
@@ -100,6 +113,14 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     setRemote: stoppable(setRemote),
     feedSchedule: onRepository(feedSchedule),
     endAuto: onRepository(endAuto),
+
+    openDocuments: onDocuments(async (place) => ({
+      ...(await openDocuments(place)),
+      searchable: await isSearchable(),
+    })),
+    reviewDocument: onDocuments(reviewDocument),
+    fixDocuments: onDocuments(fixDocuments),
+    mendDocument: onDocuments(mendDocument),
   };
 }
 

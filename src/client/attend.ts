@@ -69,7 +69,7 @@ export async function attend(
   );
 }
 
-export function exitCodeOf(status: WorkStatus): ExitCode {
+export function exitCodeOf(status: Pick<WorkStatus, 'state' | 'waitingFor'>): ExitCode {
   if (needsPerson(status) || status.waitingFor?.kind === 'pause') return EXIT.waiting;
   return status.state === 'failed' || status.state === 'stopped' ? EXIT.failed : EXIT.done;
 }

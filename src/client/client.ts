@@ -9,6 +9,7 @@ import { validate } from '../formats/json.js';
 import { blocked, messageOf } from '../model/errors.js';
 import { sourceOf, type Source } from '../model/record.js';
 import type { Request } from '../model/requests.js';
+import { reviewFixInput, type ReviewFixStatus } from '../model/revalidation.js';
 import { inlineText } from '../model/untrusted.js';
 import { workInput, type Messages, type WorkInput, type WorkStatus } from '../model/work.js';
 import { ensureRuntime } from '../worker/runtime.js';
@@ -18,6 +19,9 @@ import { repositoryClient, type RepositoryClient } from './repository.js';
 
 const DETAILS =
   'A specloom work. Steer it with the signals `approve`, `reject`, `answer`, `pause`, `resume` and `stop`, and read it with the query `status`.';
+
+const LOOP_DETAILS =
+  'Reviews and fixes documents until they pass. Steer it with the signals `pause`, `resume`, `answer` and `stop`, and read it with the query `status`.';
 
 export interface WorkHandle extends Handle<WorkStatus> {
   approve(options?: Messages['approve']): Promise<WorkStatus>;
@@ -36,6 +40,9 @@ export interface Specloom {
   running(workflowId: string): Promise<WorkHandle | undefined>;
   /** The schedule, the watch and the pull request followers of the repository that this folder is in. */
   repository(folder: string): Promise<RepositoryClient>;
+  /** Starts the review and fix loop of a document or a folder, or attaches to the one that is running. */
+  reviewFix(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> & { attached: boolean }>;
+  runningReviewFix(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> | undefined>;
   close(): Promise<void>;
 }
 
@@ -76,6 +83,21 @@ async function prepare(
   };
 }
 
+async function prepareLoop(home: string, given: z.input<typeof reviewFixInput>) {
+  const input = validate(reviewFixInput, { ...given, repo: resolve(given.repo) }, 'input');
+  const [{ openProject, rootFor, select }, { loopIdFor }] = await Promise.all([
+    import('../docs/select.js'),
+    import('../docs/identity.js'),
+  ]);
+  const root = rootFor(input.repo, []);
+  await register(home, root);
+  await saveEnvironment(home, root);
+  return {
+    input,
+    workflowId: loopIdFor(root, select((await openProject(root)).project, input.repo, input.target)),
+  };
+}
+
 /** Connects to the Temporal server that the environment names, or else starts the local runtime. */
 export async function connect(options: { progress?: (line: string) => void } = {}): Promise<Specloom> {
   const home = specloomHome();
@@ -107,6 +129,17 @@ export async function connect(options: { progress?: (line: string) => void } = {
       return handle && withMessages(handle);
     },
     repository: async (folder) => repositoryClient(server, home, await openRepository(resolve(folder))),
+    async reviewFix(given) {
+      const { input, workflowId } = await prepareLoop(home, given);
+      const staticSummary = inlineText(`Review and fix ${input.target.join(' ')}`, 60);
+      return startOrAttach(server, 'reviewFix', {
+        workflowId,
+        args: [input],
+        staticSummary,
+        staticDetails: LOOP_DETAILS,
+      });
+    },
+    runningReviewFix: async (given) => runningUnder(server, (await prepareLoop(home, given)).workflowId),
     close: () => connection.close(),
   };
 }

@@ -9,3 +9,4 @@ export type { FollowStatus } from '../model/follow.js';
 export type { WatchStatus } from '../model/watch.js';
 export { checkDocuments, type CheckOptions } from '../docs/check.js';
 export type { CheckResult, DocumentFinding, DocumentResult } from '../model/documents.js';
+export type { ReviewFixStatus } from '../model/revalidation.js';

@@ -1,5 +1,6 @@
 import { describeSpend } from '../model/spend.js';
 import { phaseMarks } from '../model/status.js';
+import { shellWord } from '../model/untrusted.js';
 import type { WorkStatus } from '../model/work.js';
 
 export function columns(rows: string[][], indent = ''): string {
@@ -9,9 +10,6 @@ export function columns(rows: string[][], indent = ''): string {
     .map((row) => (indent + row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  ')).trimEnd())
     .join('\n');
 }
-
-const shellWord = (word: string) =>
-  /^[\w./=:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 function nextCommands({ state, waitingFor, id }: WorkStatus): string[] {
   if (waitingFor) return waitingFor.commands;

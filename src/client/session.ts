@@ -70,7 +70,7 @@ export async function runningWork(client: Specloom, work: Work): Promise<WorkHan
 }
 
 /** A work that sleeps through a usage limit goes on by itself, and a pause takes hold when its step ends. */
-export const standsStill = (status: WorkStatus) =>
+export const standsStill = (status: Pick<WorkStatus, 'state' | 'waitingFor' | 'doing' | 'events'>) =>
   hasEnded(status) || needsPerson(status) || (status.state === 'paused' && status.doing === null);
 
 export const describeEvent = ({ at, text }: Pick<WorkEvent, 'at' | 'text'>) =>

@@ -14,6 +14,8 @@ import type { Hit, Rule } from './rules/rule.js';
 export interface Found {
   finding: DocumentFinding;
   rule: Rule;
+  /** The rule that made the check, which a more specific one may report for. */
+  general: Rule;
   hit: Hit;
 }
 
@@ -46,7 +48,7 @@ export function foundOf(
     suggestion: hit.suggestion ?? rule.advice,
     confidence: fix ? (fix.confidence ?? (general ?? rule).fix?.[1] ?? 'auto-assisted') : 'manual-required',
   };
-  return { finding, rule, hit };
+  return { finding, rule, general: general ?? rule, hit };
 }
 
 export const refusalOf = (file: string, { refused, why }: Refusal, doc: Doc | undefined, project: Project) =>
@@ -92,21 +94,21 @@ export function isSilenced({ finding, rule, hit: { where } }: Found, doc: Doc): 
 }
 
 function* unknownSilences(doc: Doc): Iterable<Hit> {
-  const known = new Map<string, boolean>();
+  const exists = new Map<string, boolean>();
   for (const page of doc.pages) {
     for (const { at, codes } of silencesOn(page)) {
       if (codes.length === 0)
         yield { message: 'The comment names no rule, and silences none.', where: { page, from: at } };
       for (const code of codes) {
-        known.set(code, known.get(code) ?? rulesNamed(code).length > 0);
-        if (!known.get(code)) yield { message: `There is no rule ${code}.`, where: { page, from: at } };
+        exists.set(code, exists.get(code) ?? rulesNamed(code).length > 0);
+        if (!exists.get(code)) yield { message: `There is no rule ${code}.`, where: { page, from: at } };
       }
     }
   }
 }
 
 /** What one rule finds, each under the most specific code that it has. */
-export function foundBy(rule: Rule, doc: Doc, project: Project): Found[] {
+function foundBy(rule: Rule, doc: Doc, project: Project): Found[] {
   const hits = rule === UNKNOWN_SILENCE ? unknownSilences(doc) : (rule.check?.(doc, project) ?? []);
   return [...hits].flatMap((hit) => {
     const specific = REFINERS.get(`${rule.code} ${hit.about ?? ''}`)?.find((one) =>
@@ -121,10 +123,16 @@ export function foundBy(rule: Rule, doc: Doc, project: Project): Found[] {
 export const byPlace = (one: DocumentFinding, other: DocumentFinding) =>
   (one.file === other.file ? 0 : one.file < other.file ? -1 : 1) || one.line - other.line;
 
+const known = once<Project, Map<Doc, Found[]>>(() => new Map());
+
 export function findingsOf(doc: Doc, project: Project): Found[] {
   if (doc.refusals.length > 0)
     return doc.refusals.map((refusal) => refusalOf(refusal.path, refusal, doc, project));
-  return activeRules(doc.type, project.settings)
-    .flatMap((rule) => foundBy(rule, doc, project))
-    .sort((one, other) => byPlace(one.finding, other.finding));
+  const found =
+    known(project).get(doc) ??
+    activeRules(doc.type, project.settings)
+      .flatMap((rule) => foundBy(rule, doc, project))
+      .sort((one, other) => byPlace(one.finding, other.finding));
+  known(project).set(doc, found);
+  return found;
 }

@@ -42,7 +42,7 @@ export function ownerId(repoIdentity: string, ticket: { type: string; id: string
 }
 
 /** The id of the one workflow of this kind that a repository has. */
-export const repoWorkflowId = (kind: 'schedule' | 'watch' | 'cron', repoIdentity: string) =>
+export const repoWorkflowId = (kind: 'schedule' | 'watch' | 'cron' | 'docs', repoIdentity: string) =>
   `${kind}-${repoKey(repoIdentity)}`;
 
 /** With a pull request's number, the id of the workflow that follows it. */

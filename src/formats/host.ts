@@ -20,6 +20,9 @@ export async function register(home: string, repo: string): Promise<void> {
   await writeJson(fileOf(home, repo, 'repo.json'), { path: repo });
 }
 
+/** For a command that needs no home, and may run where there is none to write to. */
+export const registerIfPossible = (home: string, repo: string) => register(home, repo).catch(() => undefined);
+
 export const saveEnvironment = (home: string, repo: string) =>
   writeJson(fileOf(home, repo, 'env.json'), process.env, 0o600);
 

@@ -113,3 +113,61 @@ export interface CheckResult extends Counts {
 
 /** Where critiques of other documents are kept. */
 export const REVIEWS_FOLDER = 'docs/reviews';
+
+export interface AppliedFix {
+  code: string;
+  issue: string;
+  fix: string;
+  file: string;
+  line: number;
+  confidence: Confidence;
+  phase: FixType;
+}
+
+/** A finding that is left for a person. */
+export interface ManualIssue {
+  code: string;
+  issue: string;
+  location: string;
+  reason: string;
+}
+
+export interface DocumentFix extends DocumentResult {
+  before: Pick<DocumentResult, 'path' | 'score' | 'status'> & Counts;
+  fixes: AppliedFix[];
+  manual: ManualIssue[];
+  ids: { old: string; new: string }[];
+  created: string[];
+  modified: string[];
+  moved: { from: string; to: string }[];
+  sourceReview: string | null;
+  /** `null`, like the backup, if nothing was written. */
+  report: string | null;
+  backup: string | null;
+  /** What mypy said, if it was asked. */
+  typeCheck?: string[];
+}
+
+/** `documents` and `findings` are as the fix leaves them. */
+export interface FixResult extends CheckResult {
+  documents: DocumentFix[];
+  dryRun: boolean;
+  diff: string | null;
+}
+
+export interface FixOptions {
+  types?: readonly FixType[] | undefined;
+  safeOnly?: boolean | undefined;
+  /** Add no `[TODO]` to a document that passes, which would make it fail. */
+  keepPassing?: boolean | undefined;
+  dryRun?: boolean | undefined;
+  backup?: boolean | undefined;
+  pruneReports?: boolean | undefined;
+  typeCheck?: boolean | undefined;
+  /** From the project's root. */
+  reviewReport?: string | undefined;
+}
+
+export interface ReviewResult extends CheckResult {
+  documents: (DocumentResult & { report: string | null; judgedBy: string | null })[];
+}

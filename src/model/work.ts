@@ -191,7 +191,7 @@ export interface WorkStatus {
 export const hasEnded = ({ state }: Pick<WorkStatus, 'state'>) =>
   state === 'completed' || state === 'stopped' || state === 'failed';
 
-export const needsPerson = ({ state, waitingFor }: WorkStatus) =>
+export const needsPerson = ({ state, waitingFor }: Pick<WorkStatus, 'state' | 'waitingFor'>) =>
   (state === 'needs-attention' || state === 'waiting') &&
   waitingFor?.kind !== 'batch' &&
   waitingFor?.wakeAt === undefined;

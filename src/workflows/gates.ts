@@ -4,7 +4,8 @@ import { gateDigest } from '../model/progress.js';
 import { activities, causeOf } from './activities.js';
 import { writeDocument } from './phases/documents.js';
 import { rework } from './phases/verify.js';
-import type { Wait, WorkRun } from './run.js';
+import type { WorkRun } from './run.js';
+import type { Wait } from './waits.js';
 import type { Reply } from './waits.js';
 
 const gates: Record<

@@ -33,7 +33,7 @@ export async function reviewFix(loop: Loop): Promise<void> {
 }
 
 export async function askForRuling(
-  run: WorkRun,
+  run: Pick<WorkRun, 'wait'> & Partial<Pick<WorkRun, 'override'>>,
   subject: string,
   open: Finding[],
   why: string,
@@ -63,7 +63,7 @@ export async function askForRuling(
   if (reply?.name === 'answer')
     return { told: { question: open.map(describeFinding).join(' '), answer: reply.message.text } };
   if (reply?.name !== 'approve') return {};
-  for (const finding of open) run.override(`${subject}: ${describeFinding(finding)}`);
+  for (const finding of open) run.override?.(`${subject}: ${describeFinding(finding)}`);
   return { overruled: true };
 }
 

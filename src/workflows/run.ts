@@ -1,6 +1,7 @@
 import { isCancellation, workflowInfo } from '@temporalio/workflow';
 import type { ChecksRun } from '../activities/commands.js';
 import type { Opened, Rules } from '../activities/open.js';
+import type { Usage } from '../model/agent.js';
 import { describeChecks } from '../model/checks.js';
 import type { Finding } from '../model/findings.js';
 import type { Job } from '../model/jobs.js';
@@ -9,20 +10,19 @@ import { isBefore, type Phase } from '../model/phases.js';
 import { dueGate, type Progress } from '../model/progress.js';
 import type { Ledger } from '../model/record.js';
 import type { Request } from '../model/requests.js';
+import { addSpend } from '../model/spend.js';
 import { oneLine } from '../model/untrusted.js';
-import { WAITS, type WaitingFor } from '../model/work.js';
+import { WAITS } from '../model/work.js';
 import { activities, causeOf, kindOf, type Activities } from './activities.js';
 import { PAUSE, type Board } from './board.js';
 import type { Runner, Turns } from './turns.js';
-import type { Reply, WaitOptions, Waits } from './waits.js';
+import type { Reply, Wait, WaitOptions, Waits } from './waits.js';
 
 /** After an activity's own tries, an outage is waited out for two hours more. */
 const OUTAGE = { waits: 12, ms: 10 * 60_000 };
 
 /** Leaves whatever the work was in the middle of, so that it looks again at what is due. */
 export class Redirect extends Error {}
-
-export type Wait = Omit<WaitingFor, 'details'> & { details?: string[] };
 
 /** One open work, as its phases see it. */
 export class WorkRun {
@@ -61,6 +61,16 @@ export class WorkRun {
 
   get ref() {
     return this.rules.ref;
+  }
+
+  get spend() {
+    return this.ledger.spend;
+  }
+
+  charge(usage: Usage, runs: number): void {
+    this.ledger = { ...this.ledger, spend: addSpend(this.ledger.spend, usage, runs) };
+    this.turns.charge(usage, runs);
+    this.show();
   }
 
   get dueGate(): Phase | undefined {

@@ -1,6 +1,5 @@
 import { condition } from '@temporalio/workflow';
-import { WAITS, type Messages, type WaitingFor } from '../model/work.js';
-import type { Board } from './board.js';
+import { WAITS, type Messages, type State, type WaitingFor } from '../model/work.js';
 
 type ReplyName = 'approve' | 'reject' | 'answer' | 'resume' | 'request';
 export type Reply = { [Name in ReplyName]: { name: Name; message: Messages[Name] } }[ReplyName];
@@ -12,18 +11,24 @@ export interface WaitOptions {
   until?: number;
 }
 
-interface Wait {
+export type Wait = Omit<WaitingFor, 'details'> & { details?: string[] };
+
+interface Open {
   waitingFor: WaitingFor;
   offer?: { reply: Reply; settle: (refusal: string | undefined) => void } | undefined;
 }
 
 /** The one thing that a work waits for. A message is offered to this wait or refused; none is kept for later. */
 export class Waits {
-  private current: Wait | undefined;
+  private current: Open | undefined;
   /** How many waits have begun. */
   count = 0;
 
-  constructor(private readonly board: Board) {}
+  constructor(
+    private readonly board: {
+      update(changes: { state: State; waitingFor: WaitingFor | null; doing?: null }): void;
+    },
+  ) {}
 
   /** What is open to a reply right now. */
   get open(): WaitingFor | undefined {
@@ -40,7 +45,7 @@ export class Waits {
   }
 
   async wait(waitingFor: WaitingFor, { vet, until }: WaitOptions = {}): Promise<Reply | undefined> {
-    const wait: Wait = { waitingFor };
+    const wait: Open = { waitingFor };
     const show = () => this.board.update({ state: WAITS[waitingFor.kind].state, waitingFor, doing: null });
     this.current = wait;
     this.count++;

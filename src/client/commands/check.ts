@@ -3,6 +3,8 @@ import { checkDocuments } from '../../docs/check.js';
 import { factsOf, layerNames, ruleReference, type RuleFacts } from '../../docs/reference.js';
 import { REFUSALS } from '../../docs/rules/files.js';
 import { RULES, rulesNamed } from '../../docs/rules/registry.js';
+import { specloomHome } from '../../formats/home.js';
+import { registerIfPossible } from '../../formats/host.js';
 import type { CheckResult } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
 import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
@@ -38,6 +40,7 @@ export const check: Handler = async (invocation) => {
     github: forGitHub,
   });
   const checked = await checkDocuments(args, { cwd, strict: options.strict, external: options.external });
+  await registerIfPossible(specloomHome(), checked.root);
   result(checked, options.json ? '' : write(checked));
   return exitFor(checked);
 };

@@ -1,4 +1,7 @@
 import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { kindOfReport } from '../../docs/reports/read.js';
+import { reportsOf } from '../../docs/rules/layout.js';
 import {
   nothingFound,
   openProject,
@@ -7,11 +10,14 @@ import {
   type Opened,
   type Selection,
 } from '../../docs/select.js';
-import { REVIEWS_FOLDER } from '../../model/documents.js';
+import { specloomHome } from '../../formats/home.js';
+import { registerIfPossible } from '../../formats/host.js';
+import { counted, REVIEWS_FOLDER } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
 import { Errands } from '../errands.js';
 import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { applyCritiques, writeCritiques } from './critiques.js';
+import { fixLayered, reviewLayered } from './layered.js';
 
 /** What `docs review` and `docs fix` work on. */
 export interface Desk extends Opened {
@@ -32,6 +38,7 @@ async function openDesk(invocation: Invocation): Promise<Desk & { selection: Sel
   const root = rootFor(invocation.cwd, args);
   const cwd = realpathSync(invocation.cwd);
   const opened = await openProject(root, options.strict);
+  await registerIfPossible(specloomHome(), root);
   const errands = new Errands(invocation, root, opened.config);
   return {
     ...opened,
@@ -50,20 +57,75 @@ function conclude({ invocation, errands }: Desk, outcomes: Outcome[]): ExitCode 
   return GRAVEST_FIRST.find((code) => outcomes.some((outcome) => outcome.code === code)) ?? EXIT.done;
 }
 
+const hasLayered = ({ entries, refused }: Selection) => entries.length + refused.length > 0;
+
 export const review: Handler = async (invocation) => {
   if (invocation.args.length === 0)
     throw inputError('Name what to review, as in: specloom docs review README.md');
   const desk = await openDesk(invocation);
-  const { others } = desk.selection;
-  if (others.length === 0) throw nothingFound(desk.project, desk.selection);
-  return conclude(desk, [await writeCritiques(desk, others)]);
+  const { selection } = desk;
+  if (!hasLayered(selection) && selection.others.length === 0) throw nothingFound(desk.project, selection);
+  return conclude(desk, [
+    ...(hasLayered(selection) ? [await reviewLayered(desk, selection)] : []),
+    ...(selection.others.length > 0 ? [await writeCritiques(desk, selection.others)] : []),
+  ]);
 };
 
-export const fix: Handler = async (invocation) => {
-  const desk = await openDesk(invocation);
-  const { others, folders } = desk.selection;
-  if (invocation.args.length === 0 || folders.includes(REVIEWS_FOLDER))
-    return conclude(desk, [await applyCritiques(desk, undefined)]);
-  if (others.length === 0) throw nothingFound(desk.project, desk.selection);
-  return conclude(desk, [await applyCritiques(desk, others)]);
+/** A review report as the target stands for its document, and is the report to work from. */
+async function withReportResolved(desk: Awaited<ReturnType<typeof openDesk>>) {
+  const { invocation, selection, project, root } = desk;
+  const [report = ''] = selection.others;
+  if (
+    invocation.args.length !== 1 ||
+    selection.others.length !== 1 ||
+    !/^[RA]$/.test(kindOfReport(report) ?? '')
+  )
+    return desk;
+  const owner = [...project.inventory.entries.values()].find((entry) =>
+    reportsOf(project.open(entry), project).includes(report),
+  );
+  if (!owner) return desk;
+  return openDesk({
+    ...invocation,
+    args: [join(root, owner.main.path)],
+    options: { ...invocation.options, reviewReport: join(root, report) },
+  });
+}
+
+const LOOP_FLAGS = {
+  maxIterations: '--max-iterations',
+  answer: '--answer',
+  pause: '--pause',
+  stop: '--stop',
+  detach: '--detach',
+};
+
+export const fix: Handler = async (given) => {
+  const desk = await withReportResolved(await openDesk(given));
+  const {
+    selection,
+    invocation: { args, options },
+  } = desk;
+  const [, stray] = Object.entries(LOOP_FLAGS).find(([name]) => name in options) ?? [];
+  if (stray !== undefined && !options.revalidate) throw inputError(`${stray} goes with --revalidate.`);
+  const discovers = args.length === 0 || selection.folders.includes(REVIEWS_FOLDER);
+  if (options.revalidate && (discovers || selection.others.length > 0)) {
+    throw inputError('--revalidate is for layered documents. Name one, or a folder with --all.');
+  }
+  if (args.length === 0) return conclude(desk, [await applyCritiques(desk, undefined)]);
+  if (!hasLayered(selection) && selection.others.length === 0 && !discovers)
+    throw nothingFound(desk.project, selection);
+  if (selection.folders.length > 0 && hasLayered(selection) && !options.all && !options.dryRun) {
+    throw inputError(
+      `That folder has ${counted(selection.entries.length, 'document')}. To fix them all, add --all; to see the changes first, --dry-run.`,
+    );
+  }
+  if (options.revalidate && !options.dryRun)
+    return (await import('./revalidate.js')).revalidate(desk, selection);
+  return conclude(desk, [
+    ...(hasLayered(selection) ? [await fixLayered(desk, args)] : []),
+    ...(discovers || selection.others.length > 0
+      ? [await applyCritiques(desk, discovers ? undefined : selection.others)]
+      : []),
+  ]);
 };

@@ -7,7 +7,7 @@ const budget = {
   '--budget-usd <dollars>': 'the most that the agent may cost',
   '--budget-runs <count>': 'the most agent runs that may be used',
 };
-const strict = { '--strict': 'also run the strict rules' };
+const rules = { '--strict': 'also run the strict rules', '--external': 'also try the links to the web' };
 
 const check: CommandSpec = {
   summary: 'Check layered documents, with no server or agent',
@@ -15,11 +15,49 @@ const check: CommandSpec = {
     'Checks BRD, PRD, EARS, BDD, ADR, SYS, REQ, CTR, SPEC, TSPEC and TASKS documents and scores them. A target is a file, a folder, a glob or an id; with none, it is the current folder.',
   example: 'docs check docs/07_REQ SPEC-01',
   options: {
-    ...strict,
-    '--external': 'also try the links to the web',
+    ...rules,
     '--format <name>': 'terminal, json, sarif or github',
   },
   load: async () => (await checking()).check,
+};
+
+const review: CommandSpec = {
+  summary: 'Write a review report, or a critique of any other document',
+  description:
+    "Writes a numbered report beside each layered document, with the agent's judgement if one is configured. Any other file gets a critique in docs/reviews/.",
+  example: 'docs review REQ-03 README.md',
+  options: { ...rules, '--code-only': 'ask no agent about layered documents', ...budget },
+  load: async () => (await revising()).review,
+};
+
+const fix: CommandSpec = {
+  summary: 'Fix layered documents, or apply critiques',
+  description:
+    'Makes the fixes that code can make in layered documents, with a backup and a report. For any other file, an agent applies its critique.',
+  example: 'docs fix docs --all --dry-run',
+  options: {
+    '--all': 'every document in a folder; every open finding of a critique',
+    '--dry-run': 'show the diff, and write nothing',
+    '--safe-only': 'make only the auto-safe fixes',
+    '--fix-types <list>':
+      'only these: structure, missing_files, broken_links, element_ids, content, references, drift, yaml, contracts',
+    '--only <list>': 'the same as --fix-types',
+    '--review-report <file>': 'the report to work from, in place of the latest',
+    '--no-create-missing': 'create no linked file that is missing',
+    '--no-update-drift-cache': 'leave drift caches as they are',
+    '--no-backup': 'keep no backup once the fix is written',
+    '--prune-reports': "delete the document's older fix reports",
+    '--type-check': 'run mypy on the contracts of a TASKS document',
+    ...rules,
+    '--revalidate': 'review and fix until it passes, as a workflow; again to resume',
+    '--max-iterations <count>': 'with --revalidate: the rounds before a person is asked',
+    '--answer <text>': 'with --revalidate: guide the agent of a loop that is stuck',
+    '--pause': 'with --revalidate: pause the loop',
+    '--stop': 'with --revalidate: end the loop',
+    '--detach': 'with --revalidate: return at once, and leave it running',
+    ...budget,
+  },
+  load: async () => (await revising()).fix,
 };
 
 export const documents: Record<string, CommandSpec> = {
@@ -29,23 +67,8 @@ export const documents: Record<string, CommandSpec> = {
     load: check.load,
     commands: {
       'check [target...]': check,
-      'review [target...]': {
-        summary: 'Write a review report, or a critique of any other document',
-        example: 'docs review REQ-03 README.md',
-        options: { ...strict, ...budget },
-        load: async () => (await revising()).review,
-      },
-      'fix [target...]': {
-        summary: 'Fix layered documents, or apply critiques',
-        example: 'docs fix docs --all --dry-run',
-        options: {
-          '--all': 'every document in a folder; every open finding of a critique',
-          '--dry-run': 'show the diff, and write nothing',
-          ...strict,
-          ...budget,
-        },
-        load: async () => (await revising()).fix,
-      },
+      'review [target...]': review,
+      'fix [target...]': fix,
       'rules [code]': {
         summary: 'List the rules, or explain one',
         example: 'docs rules REV-L001',

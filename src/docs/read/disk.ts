@@ -27,6 +27,12 @@ export function projectRoot(folder: string, fallback = folder): string {
   return marked ?? (docs === undefined ? realpathSync(fallback) : dirname(docs));
 }
 
+/** Whether the path, or the nearest folder above it that exists, is really outside the root. */
+export function escapes(root: string, path: string): boolean {
+  const existing = ancestors(join(root, path)).find((one) => existsSync(one)) ?? root;
+  return leaves(relative(root, realpathSync.native(existing)));
+}
+
 /** A project's files as they were when first asked for. Paths count from its root, and never lead out of it. */
 export class Disk {
   readonly paths: string[] = [];
@@ -79,10 +85,8 @@ export class Disk {
     return known;
   }
 
-  /** Whether the path, or the nearest folder above it that exists, is really somewhere else. */
   escapes(path: string): boolean {
-    const existing = ancestors(join(this.root, path)).find((one) => existsSync(one)) ?? this.root;
-    return leaves(relative(this.root, realpathSync.native(existing)));
+    return escapes(this.root, path);
   }
 
   /** `undefined` if there is no such file. */

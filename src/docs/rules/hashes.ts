@@ -19,11 +19,14 @@ const setHash = (baseline: Baseline, hash: string) =>
     ? replace({ ...baseline.hash, page: baseline.page }, `"sha256:${hash}"`)
     : setMember(baseline, 'hash', `"sha256:${hash}"`);
 
-function rehash(baseline: Baseline, upstream: string, { tree }: Project): Change | undefined {
-  const file = tree.read(upstream);
-  return file && 'text' in file
-    ? setHash(baseline, createHash('sha256').update(bytesOf(file)).digest('hex'))
-    : undefined;
+export function hashOf(path: string, { tree }: Project): string | undefined {
+  const file = tree.read(path);
+  return file && 'text' in file ? createHash('sha256').update(bytesOf(file)).digest('hex') : undefined;
+}
+
+function rehash(baseline: Baseline, upstream: string, project: Project): Change | undefined {
+  const hash = hashOf(upstream, project);
+  return hash === undefined ? undefined : setHash(baseline, hash);
 }
 
 type Fault = 'gone' | 'absent' | 'bare' | 'placeholder';

@@ -1,0 +1,120 @@
+import { z } from 'zod';
+import { counted, FIX_TYPES, type Verdict } from './documents.js';
+import { describeSpend, type Budget, type Spend } from './spend.js';
+import { inlineText, markdownTable } from './untrusted.js';
+import { budgetInput, repoPath, STATES, type State, type WaitingFor, type WorkEvent } from './work.js';
+
+/** A folder's history grows with each document. */
+export const MOST_DOCUMENTS = 1000;
+export const DOCUMENTS_AT_ONCE = 5;
+
+const name = z.string().min(1).max(4096);
+
+export const spendSchema = z.object({
+  usd: z.number().nullable(),
+  agentRuns: z.int(),
+  unpricedRuns: z.int(),
+  inputTokens: z.number().nullable(),
+  outputTokens: z.number().nullable(),
+}) satisfies z.ZodType<Spend>;
+
+export const reviewFixInput = z.strictObject({
+  repo: repoPath,
+  /** Ids, files or folders, from `repo`. */
+  target: z.union(
+    [name.transform((one) => [one]), z.array(name).min(1).max(MOST_DOCUMENTS)],
+    'expected an id, a path, or a list of them',
+  ),
+  maxIterations: z.int().min(0).optional(),
+  strict: z.boolean().optional(),
+  safeOnly: z.boolean().optional(),
+  types: z.array(z.enum(FIX_TYPES)).optional(),
+  backup: z.boolean().optional(),
+  pruneReports: z.boolean().optional(),
+  reviewReport: name.optional(),
+  budget: budgetInput.optional(),
+  /** Set by a folder's run: what its other documents have spent of the budget that they share. */
+  shared: spendSchema.optional(),
+});
+export type ReviewFixInput = z.infer<typeof reviewFixInput>;
+
+const standingSchema = z.object({
+  id: z.string(),
+  path: z.string(),
+  workflowId: z.string(),
+  /** `queued` until a folder's run starts it. */
+  state: z.enum([...STATES, 'queued']),
+  status: z.enum(['PASS', 'WARNING', 'FAIL'] satisfies Verdict[]).nullable(),
+  score: z.number().nullable(),
+  /** The latest review report. */
+  report: z.string().nullable(),
+  /** What it waits for, or why it failed. */
+  reason: z.string().nullable(),
+});
+export type Standing = z.infer<typeof standingSchema>;
+
+/** What a document tells its folder's run. Signals may overtake one another, so each has a number. */
+export const progressSchema = z.object({
+  number: z.int(),
+  standing: standingSchema,
+  spend: spendSchema,
+  isBusy: z.boolean(),
+});
+export type DocumentProgress = z.infer<typeof progressSchema>;
+
+export interface ReviewFixStatus {
+  /** The document's id, or the targets of a folder's run. `null` until they have been read. */
+  id: string | null;
+  workflowId: string;
+  repo: string;
+  state: State;
+  doing: string | null;
+  waitingFor: WaitingFor | null;
+  /** How many rounds of fixing have begun. */
+  round: number;
+  documents: Standing[];
+  spend: Spend;
+  budget: Budget | null;
+  error: string | null;
+  events: WorkEvent[];
+}
+
+export const standingCells = ({ id, state, status, score }: Standing) => [
+  id,
+  state,
+  status ?? '',
+  score === null ? '' : `${score}/100`,
+];
+
+/** The live details in Temporal's Web UI. */
+export function reviewFixMarkdown({
+  id,
+  state,
+  doing,
+  waitingFor,
+  error,
+  documents,
+  spend,
+  budget,
+}: ReviewFixStatus): string {
+  const open = documents.filter((one) => one.state !== 'completed');
+  const shown = [...open, ...documents.filter((one) => one.state === 'completed')].slice(0, 25);
+  return [
+    `### ${inlineText(id ?? 'Starting', 100)}: ${state}`,
+    doing && `**Doing:** ${inlineText(doing)}`,
+    waitingFor && `**${inlineText(waitingFor.reason)}**`,
+    waitingFor?.details
+      .slice(0, 10)
+      .map((line) => `- ${inlineText(line, 300)}`)
+      .join('\n'),
+    waitingFor &&
+      `**Next:** ${waitingFor.commands.map((command) => `\`${command.replaceAll('`', '')}\``).join(' or ')}`,
+    error && `**Error:** ${inlineText(error)}`,
+    documents.length > 1 &&
+      `${documents.length - open.length} of ${counted(documents.length, 'document')} pass.`,
+    shown.length > 0 && markdownTable(['Document', 'State', 'Status', 'Score'], shown.map(standingCells)),
+    `**Spend:** ${describeSpend(spend, budget ?? undefined)}`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
