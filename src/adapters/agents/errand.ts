@@ -58,10 +58,10 @@ async function outcomeOf<Answer>(
   errand: Errand<Answer>,
   call: AgentCall,
   text: string,
+  changed: string[],
 ): Promise<AgentOutcome<Done<Answer>>> {
   const scratch = scratchCopy(call.repo, call.folder);
   const failed = (message: string) => ({ outcome: 'failed' as const, message });
-  const changed = (await scratch.changed()).filter((path) => errand.files.includes(path));
   if (errand.role === 'review' && changed.length > 0)
     return failed(
       `It changed ${changed.join(', ')} in a step that must only read. The changes were dropped.`,
@@ -130,11 +130,13 @@ export async function runErrand<Answer>(
     return { outcome: 'manual', promptFile, answerFile, worktree: scratch.path, ...unrun };
 
   const report = await execute(call, launch);
+  const changed = await scratch.changed();
+  const own = changed.filter((path) => errand.files.includes(path));
   const outcome =
     report?.outcome === 'answered'
-      ? await outcomeOf(errand, call, redact(report.answer, env))
+      ? await outcomeOf(errand, call, redact(report.answer, env), own)
       : await unanswered(call, report);
-  const strays = (await scratch.changed()).filter((path) => !errand.files.includes(path));
+  const strays = changed.filter((path) => !own.includes(path));
   const result = {
     ...outcome,
     usage: priced(report?.usage ?? unknownUsage, tuning.price),
