@@ -19,6 +19,16 @@ export async function askChoice(
   return typeof answer === 'string' ? answer : undefined;
 }
 
+/** At least one must be chosen. */
+export async function askSeveral(
+  message: string,
+  choices: Record<string, string>,
+): Promise<string[] | undefined> {
+  const options = Object.entries(choices).map(([value, label]) => ({ value, label }));
+  const answer = await (await prompts()).multiselect({ message, options, output });
+  return Array.isArray(answer) ? answer : undefined;
+}
+
 export async function askYes(message: string, initialValue = true): Promise<boolean | undefined> {
   const answer = await (await prompts()).confirm({ message, initialValue, output });
   return typeof answer === 'boolean' ? answer : undefined;
