@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { lastJsonObject } from '../../formats/answer.js';
@@ -148,6 +149,8 @@ export async function runErrand<Answer>(
         : [],
   };
   await writeJson(resultFile, result);
+  // A large copy takes seconds to delete, and other runs and locks must not stall meanwhile.
+  await rm(scratch.path, { recursive: true, force: true });
   scratch.remove();
   return result;
 }
