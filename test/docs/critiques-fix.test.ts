@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { readdirSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { CLI, execute, isAlive } from '../support/project.js';
 import { SAVED_AS } from '../support/saved-as.js';
@@ -219,7 +219,10 @@ test('finds each document or says why not, and a dry run needs no agent and writ
         : { status: 'success', ...expected },
     ),
   );
-  expect(existsSync(folder.home)).toBe(false);
+  expect([folder.read('a/b.md'), folder.read('docs/reviews/windows.md')]).toEqual([
+    TEA,
+    expect.not.stringContaining('Fixed'),
+  ]);
 });
 
 test.each([

@@ -4,8 +4,6 @@ import { readReport, realPath } from '../../docs/critiques/files.js';
 import { perGroup } from '../../docs/critiques/form.js';
 import type { Finding } from '../../docs/critiques/read.js';
 import { grouped } from '../../docs/read/inventory.js';
-import { specloomHome } from '../../formats/home.js';
-import { ensureHome } from '../../formats/host.js';
 import { readOverrides } from '../../formats/templates.js';
 import { messageOf, SpecloomError } from '../../model/errors.js';
 import { applyFindings, type Applied } from '../critiques/apply.js';
@@ -32,7 +30,6 @@ function reasonOf(error: unknown, targets: unknown[]): string {
 
 export async function writeCritiques(desk: Desk, paths: string[]): Promise<Outcome> {
   await requireAgent(desk, 'review');
-  await ensureHome(specloomHome());
   const review = async (original_file: string): Promise<Reviewed> => {
     const unwritten = { original_file, review_file: null, findings: null };
     try {
@@ -78,7 +75,6 @@ async function fixReport(desk: Desk, opened: Opened, chosen: Finding[]): Promise
     const planned = chosen.filter(({ id }) => id !== written?.id).map(({ id, title }) => ({ id, title }));
     return { ...resultOf(report, document, findings, NOTHING), planned };
   }
-  await ensureHome(specloomHome());
   const applied = await applyFindings(desk, opened, chosen);
   const latest = await readReport(disk, report).catch(() => opened);
   return resultOf(report, document, latest.findings, applied);

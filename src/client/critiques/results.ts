@@ -3,7 +3,7 @@ import { GROUPS, NAMES, type Group } from '../../docs/critiques/form.js';
 import type { Finding } from '../../docs/critiques/read.js';
 import { grouped } from '../../docs/read/inventory.js';
 import { counted } from '../../model/documents.js';
-import { oneLine } from '../../model/untrusted.js';
+import { oneLine, shellWord } from '../../model/untrusted.js';
 import type { Desk, Outcome } from '../commands/revise.js';
 import { EXIT } from '../invocation.js';
 import { columns } from '../render.js';
@@ -40,9 +40,6 @@ function outcomeOf(results: Result[], blocks: string[]): Outcome {
   const code = has('failure') || has('partial') ? EXIT.failed : has('waiting') ? EXIT.waiting : EXIT.done;
   return { json: { critiques: results }, text: blocks.filter(Boolean).join('\n\n'), code };
 }
-
-const shellWord = (word: string) =>
-  /^[\w./=:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 /** A command that can be run where this one was. */
 function suggestion({ root, invocation }: Desk, label: string, words: string, paths: string[]): string {
