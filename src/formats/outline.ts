@@ -173,7 +173,7 @@ export function outlineOf(text: string, start = 0): Outline {
         paragraphs.push(span);
         addTables(text, span, tables);
       } else if (name === 'ListItem')
-        items.push({ ...span, list: lists.at(-1) ?? 0, nested: lists.length > 1 });
+        items.push({ list: lists.at(-1) ?? 0, nested: lists.length > 1, ...span });
       else if (name === 'BulletList' || name === 'OrderedList') lists.push(span.from);
       else if (name === 'Blockquote') quotes++;
       else if (name === 'InlineCode') aside('code', span);
@@ -183,7 +183,7 @@ export function outlineOf(text: string, start = 0): Outline {
         if (name === 'FencedCode') fences.push(fenceOf(text, span));
         return false;
       } else if (name === 'Link' || name === 'Image')
-        open.push({ ...span, labelFrom: span.from + (name === 'Link' ? 1 : 2) });
+        open.push({ labelFrom: span.from + (name === 'Link' ? 1 : 2), ...span });
       else if (name === 'URL') {
         aside('url', span);
         const link = open.at(-1);

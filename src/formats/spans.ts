@@ -43,3 +43,14 @@ export function trimmed(text: string, { from, to }: Span): Span {
   const start = to - part.trimStart().length;
   return { from: start, to: start + part.trim().length };
 }
+
+/** In order, with those that overlap made one. */
+export function merged(spans: readonly Span[]): Span[] {
+  const apart: Span[] = [];
+  for (const { from, to } of spans.toSorted((one, other) => one.from - other.from)) {
+    const last = apart.at(-1);
+    if (last && from <= last.to) last.to = Math.max(last.to, to);
+    else apart.push({ from, to });
+  }
+  return apart;
+}

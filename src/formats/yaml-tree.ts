@@ -1,4 +1,4 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, parseAllDocuments } from 'yaml';
+import { Composer, isAlias, isMap, isNode, isScalar, isSeq, Lexer, Parser, type CST } from 'yaml';
 import { inputError } from '../model/errors.js';
 import type { Edit } from './editable.js';
 import { trimmed, type Span } from './spans.js';
@@ -24,36 +24,44 @@ export interface YamlEntry {
 
 export interface Yaml {
   root: YamlNode | undefined;
-  error: { message: string; at: number } | undefined;
+  /** The first, and how many there are. */
+  error: { message: string; at: number; count: number } | undefined;
   /** Every scalar, with the key that it stands under. */
   scalars: YamlEntry[];
   repeats: { first: YamlEntry; again: YamlEntry }[];
 }
 
 const MOST = { depth: 100, nodes: 1_000_000 };
-const TOO_DEEP = /^(?: {400}|[ \t]{0,400}(?:[-?] {1,8}){100})/m;
-
-function bracketsRunAway(source: string): boolean {
-  let depth = 0;
-  for (const [mark] of source.matchAll(/[[\]{}]/g)) {
-    depth = mark === '[' || mark === '{' ? depth + 1 : Math.max(0, depth - 1);
-    if (depth > 5 * MOST.depth) return true;
-  }
-  return false;
-}
+/** A long text that an alias repeats counts as several values. */
+const CHARACTERS_PER_VALUE = 20;
 
 const tooDeep = () => inputError(`its YAML is nested more than ${MOST.depth} levels deep`);
+const tooLarge = () => inputError('its YAML, with aliases written out, has over a million values');
+
+/** Stops before the library's recursion can exhaust the stack, which may end the process. */
+function* shallowTokens(source: string): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(source)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > 2 * MOST.depth) throw tooDeep();
+  }
+  yield* parser.end();
+}
 
 /** Reads a part of a text. Throws for aliases or nesting that run away. */
 export function readYaml(text: string, { from: start, to: end }: Span = { from: 0, to: text.length }): Yaml {
   const source = text.slice(start, end);
-  if (TOO_DEEP.test(source) || bracketsRunAway(source)) throw tooDeep();
   // The library's own check for repeated keys takes quadratic time.
-  const documents = parseAllDocuments(source, { uniqueKeys: false, prettyErrors: false });
+  const documents = [...new Composer({ uniqueKeys: false }).compose(shallowTokens(source))];
   const yaml: Yaml = { root: undefined, error: undefined, scalars: [], repeats: [] };
-  const [error] = documents.flatMap(({ errors }) => errors);
-  if (error) return { ...yaml, error: { message: error.message, at: start + error.pos[0] } };
+  const errors = documents.flatMap((one) => one.errors);
+  if (errors[0])
+    return {
+      ...yaml,
+      error: { message: errors[0].message, at: start + errors[0].pos[0], count: errors.length },
+    };
   const anchors = new Map<string, YamlNode | undefined>();
+  let copied = 0;
 
   function convert(node: unknown, key: string, at: number, depth: number): YamlNode {
     if (depth > MOST.depth) throw tooDeep();
@@ -61,9 +69,11 @@ export function readYaml(text: string, { from: start, to: end }: Span = { from: 
     const span = { from: start + node.range[0], to: start + node.range[1] };
     if (isAlias(node)) {
       const known = anchors.get(node.source);
+      copied += (known?.size ?? 0) + (known?.text?.length ?? 0) / CHARACTERS_PER_VALUE;
+      if (copied > MOST.nodes) throw tooLarge();
       if (known) return { ...known, ...span };
       if (anchors.has(node.source)) throw inputError(`its YAML alias *${node.source} contains itself`);
-      yaml.error ??= { message: `The alias *${node.source} has no anchor`, at: span.from };
+      yaml.error ??= { message: `The alias *${node.source} has no anchor`, at: span.from, count: 1 };
       return { ...span, value: null, size: 1 };
     }
     if (node.anchor) anchors.set(node.anchor, undefined);
@@ -86,8 +96,7 @@ export function readYaml(text: string, { from: start, to: end }: Span = { from: 
     }
     const children = made.items ?? made.entries?.map((entry) => entry.node) ?? [];
     made.size += children.reduce((sum, { size }) => sum + size, 0);
-    if (made.size > MOST.nodes)
-      throw inputError('its YAML, with aliases written out, has over a million values');
+    if (made.size > MOST.nodes) throw tooLarge();
     if (!/[[{]/.test(text.charAt(span.from))) made.to = children.at(-1)?.to ?? trimmed(text, span).to;
     if (node.anchor) anchors.set(node.anchor, made);
     return made;
@@ -110,9 +119,20 @@ export function readYaml(text: string, { from: start, to: end }: Span = { from: 
   return { ...yaml, root: roots.findLast(({ value }) => value !== null) };
 }
 
+const FEW_KEYS = 16;
+const keyIndexes = new WeakMap<YamlEntry[], Map<string, YamlEntry>>();
+
+function entryNamed(entries: YamlEntry[], key: string): YamlEntry | undefined {
+  if (entries.length <= FEW_KEYS) return entries.find((one) => one.key.toLowerCase() === key);
+  const index =
+    keyIndexes.get(entries) ?? new Map(entries.toReversed().map((one) => [one.key.toLowerCase(), one]));
+  keyIndexes.set(entries, index);
+  return index.get(key);
+}
+
 /** Keys match in any letter case. */
 export function entryAt(node: YamlNode | undefined, ...[key, ...rest]: string[]): YamlEntry | undefined {
-  const entry = node?.entries?.find((one) => one.key.toLowerCase() === key?.toLowerCase());
+  const entry = node?.entries && key !== undefined ? entryNamed(node.entries, key.toLowerCase()) : undefined;
   return rest.length > 0 ? entryAt(entry?.node, ...rest) : entry;
 }
 
@@ -149,7 +169,9 @@ export function addTo(text: string, node: YamlNode, addition: string): Edit {
 
 /** Removes the lines of an entry or item. `undefined` where it shares them with others. */
 export function removal(text: string, from: number, { to }: YamlNode): Edit | undefined {
-  const [start, end] = [lineStart(text, from), lineEnd(text, to)];
-  const isAlone = /^ *(?:- +)?$/.test(text.slice(start, from)) && text.slice(to, end).trim() === '';
-  return isAlone && start > 0 ? { from: start - 1, to: end, text: '' } : undefined;
+  const lead = /\n *(?:- +)?$/.exec(text.slice(Math.max(0, from - 500), from))?.[0];
+  const rest = /^[ \t]*(?=\n|$)/.exec(text.slice(to, to + 500))?.[0];
+  return lead && rest !== undefined
+    ? { from: from - lead.length, to: to + rest.length, text: '' }
+    : undefined;
 }

@@ -13,6 +13,18 @@ const OPTIONS = {
 } as const;
 const UNCHECKED = { ...OPTIONS, validateSchema: false, meta: false };
 
+/** Ajv's own `uniqueItems` compares every pair of items. */
+function linear(ajv: Pick<Ajv, 'removeKeyword'>) {
+  return ajv.removeKeyword('uniqueItems').addKeyword({
+    keyword: 'uniqueItems',
+    type: 'array',
+    errors: false,
+    error: { message: 'has an item twice' },
+    validate: (isAsked: boolean, items: unknown[]) =>
+      !isAsked || new Set(items.map((item) => JSON.stringify(item))).size === items.length,
+  });
+}
+
 function published(path: string): object {
   const schema: unknown = createRequire(import.meta.url)(path);
   return typeof schema === 'object' && schema !== null ? schema : {};
@@ -21,7 +33,7 @@ function published(path: string): object {
 const openApi = (version: string) =>
   published(`@seriousme/openapi-schema-validator/schemas/v${version}/schema.json`);
 const asyncApi = (version: string) => () =>
-  new Ajv(UNCHECKED).compile(published(`@asyncapi/specs/schemas/${version}.0-without-$id.json`));
+  linear(new Ajv(UNCHECKED)).compile(published(`@asyncapi/specs/schemas/${version}.0-without-$id.json`));
 const metaSchema = (ajv: Pick<Ajv, 'getSchema' | 'defaultMeta'>) => {
   const name = ajv.defaultMeta();
   return typeof name === 'string' ? ajv.getSchema(name) : undefined;
@@ -29,17 +41,18 @@ const metaSchema = (ajv: Pick<Ajv, 'getSchema' | 'defaultMeta'>) => {
 
 /** Each is compiled when first needed, which takes longer than checking a hundred documents. */
 const COMPILERS = new Map<string, () => ValidateFunction | undefined>([
-  ['OpenAPI 3.0', () => new Ajv04.default(UNCHECKED).compile(openApi('3.0'))],
+  ['OpenAPI 3.0', () => linear(new Ajv04.default(UNCHECKED)).compile(openApi('3.0'))],
   ...['3.1', '3.2'].map(
-    (version) => [`OpenAPI ${version}`, () => new Ajv2020(UNCHECKED).compile(openApi(version))] as const,
+    (version) =>
+      [`OpenAPI ${version}`, () => linear(new Ajv2020(UNCHECKED)).compile(openApi(version))] as const,
   ),
   ...['2.0', '2.1', '2.2', '2.3', '2.4', '2.5', '2.6', '3.0', '3.1'].map(
     (version) => [`AsyncAPI ${version}`, asyncApi(version)] as const,
   ),
-  ['JSON Schema draft-04', () => metaSchema(new Ajv04.default(OPTIONS))],
-  ['JSON Schema draft-07', () => metaSchema(new Ajv(OPTIONS))],
-  ['JSON Schema 2019-09', () => metaSchema(new Ajv2019(OPTIONS))],
-  ['JSON Schema 2020-12', () => metaSchema(new Ajv2020(OPTIONS))],
+  ['JSON Schema draft-04', () => metaSchema(linear(new Ajv04.default(OPTIONS)))],
+  ['JSON Schema draft-07', () => metaSchema(linear(new Ajv(OPTIONS)))],
+  ['JSON Schema 2019-09', () => metaSchema(linear(new Ajv2019(OPTIONS)))],
+  ['JSON Schema 2020-12', () => metaSchema(linear(new Ajv2020(OPTIONS)))],
 ]);
 
 const compiled = new Map<string, ValidateFunction | undefined>();

@@ -1,6 +1,8 @@
+import { beginningIn, merged } from '../../formats/spans.js';
 import type { Doc } from './document.js';
-import { elementsOf } from './elements.js';
-import { ID_IN_TEXT, keyOf, parseId, type Reference } from './ids.js';
+import { numberedElements } from './elements.js';
+import { documentKey, ID_IN_TEXT, keyOf, parseId, type Reference } from './ids.js';
+import { grouped } from './inventory.js';
 import { once } from './page.js';
 import type { Project } from './project.js';
 import type { Part } from './sections.js';
@@ -23,7 +25,11 @@ export const citationsOf = once((doc: Doc): Citation[] =>
 );
 
 /** What a tag's value stands for: itself, or for the end of a range, all that exists since its start. */
-export function covered(doc: Doc, project: Project, { reference, since }: Tag): Reference[] {
+export function covered(
+  doc: Doc,
+  project: Project,
+  { reference, since }: Pick<Tag, 'reference' | 'since'>,
+): Reference[] {
   if (!reference || !since) return reference ? [reference] : [];
   const { type, number, element } = reference;
   if (!element)
@@ -31,17 +37,32 @@ export function covered(doc: Doc, project: Project, { reference, since }: Tag): 
       .beside(doc)
       .map(({ main }) => main)
       .filter((one) => one.type === type && one.number > since.number && one.number <= number);
-  const isBetween = (one: Reference['element']) =>
-    one?.code === element.code &&
-    one.sequence > (since.element?.sequence ?? 0) &&
-    one.sequence <= element.sequence;
+  const span = { from: (since.element?.sequence ?? 0) + 1, to: element.sequence + 1 };
   return project
     .find(doc, reference)
     .flatMap((entry) =>
-      elementsOf(project.open(entry)).all.flatMap((one) =>
-        one.reference && isBetween(one.reference.element) ? one.reference : [],
-      ),
-    );
+      beginningIn(numberedElements(project.open(entry)).get(String(element.code)) ?? [], span),
+    )
+    .map((one) => one.reference);
+}
+
+/** Ranges of elements that overlap are made one, so that no element is listed many times. */
+function withRangesMerged(tags: Tag[]): Pick<Tag, 'reference' | 'since'>[] {
+  const groups = grouped(tags, ({ reference, since }) =>
+    reference?.element && since ? `${documentKey(reference)} ${reference.element.code}` : '',
+  );
+  return [...groups].flatMap(([key, same]): Pick<Tag, 'reference' | 'since'>[] => {
+    const model = same[0]?.reference;
+    if (key === '' || !model?.element) return same;
+    const { code } = model.element;
+    const numbered = (sequence: number) => ({ ...model, element: { code, sequence } });
+    return merged(
+      same.map(({ since, reference }) => ({
+        from: since?.element?.sequence ?? 0,
+        to: reference?.element?.sequence ?? 0,
+      })),
+    ).map(({ from, to }) => ({ since: numbered(from), reference: numbered(to) }));
+  });
 }
 
 /** For each id, under its base folder, the other documents that cite it. */
@@ -52,7 +73,7 @@ const citers = once((project: Project) => {
     .filter(({ refusals }) => refusals.length === 0)) {
     for (const reference of [
       ...citationsOf(doc).map((one) => one.reference),
-      ...tagsOf(doc).flatMap((tag) => covered(doc, project, tag)),
+      ...withRangesMerged(tagsOf(doc)).flatMap((tag) => covered(doc, project, tag)),
     ]) {
       const key = `${doc.main.base}\0${keyOf(reference)}`;
       found.set(key, (found.get(key) ?? new Set<Doc>()).add(doc));

@@ -98,6 +98,10 @@ export const contractOf = once((doc: Doc): Contract | undefined => {
 export const mediaOf = ({ root }: Contract, body: YamlNode | undefined) =>
   nodeAt(resolved(root, body), 'content')?.entries ?? [];
 
+const hasSchema = once((root: YamlNode) =>
+  once((content: YamlEntry[]) => content.some((media) => resolved(root, nodeAt(media.node, 'schema')))),
+);
+
 /** The request body and the 200 and 201 responses of an operation that have no schema. */
 export function untypedBodies(contract: Contract, { key, node, responses }: Operation): YamlEntry[] {
   const bodies = [
@@ -107,8 +111,7 @@ export function untypedBodies(contract: Contract, { key, node, responses }: Oper
   const isElsewhere = (body: YamlNode) => nodeAt(resolved(contract.root, body), '$ref') !== undefined;
   return bodies.filter(
     (body) =>
-      !isElsewhere(body.node) &&
-      !mediaOf(contract, body.node).some((media) => resolved(contract.root, nodeAt(media.node, 'schema'))),
+      !isElsewhere(body.node) && !(contract.root && hasSchema(contract.root)(mediaOf(contract, body.node))),
   );
 }
 

@@ -3,6 +3,7 @@ import { layerOf } from '../layers.js';
 import type { Doc } from './document.js';
 import { featuresOf } from './gherkin.js';
 import { ID_IN_TEXT, keyOf, LEGACY_ID, normalised, parseId, type Reference } from './ids.js';
+import { grouped } from './inventory.js';
 import { once, type Page } from './page.js';
 import { NUMBER, type Part } from './sections.js';
 
@@ -83,7 +84,7 @@ function candidatesOf(doc: Doc, page: Page): Element[] {
     if (!facts || ((place === 'item' || place === 'label') && page.isUnder(at, CITING))) return;
     const title = page.before(at) + page.after(at);
     const retired = /\[(?:DEPRECATED|CANCELLED)\]/.test(title);
-    found.push({ ...facts, id, at, place, page, from, to, group, title, retired });
+    found.push({ id, at, place, page, from, to, group, title, retired, ...facts });
   };
   const look = (pattern: RegExp, from: number, text: string, then: (id: string, at: number) => void) => {
     const match = pattern.exec(text);
@@ -201,6 +202,18 @@ export const elementsOf = once((doc: Doc): Elements => {
     foreign: candidates.filter(isForeign),
   };
 });
+
+/** By element code, in the order of their sequence numbers, which stand in `from` for searching. */
+export const numberedElements = once((doc: Doc) =>
+  grouped(
+    elementsOf(doc)
+      .all.flatMap(({ id, reference }) =>
+        reference?.element ? { id, reference, from: reference.element.sequence } : [],
+      )
+      .sort((one, other) => one.from - other.from),
+    ({ reference }) => String(reference.element?.code),
+  ),
+);
 
 /** The live elements with one of these codes. */
 export const withCode = (doc: Doc, ...codes: number[]) =>

@@ -38,6 +38,9 @@ const isGherkin = (page: Page, offset: number) => {
 /** The parser refuses a tag with a space in it, so tags are read elsewhere, and so is the rest of a wrapped one. */
 const isTagLine = (line: string) => /^\s*(?:@|[A-Z]+[-.]\d[\w.-]*(?:,|\s*$))/.test(line);
 
+/** The parser takes quadratic time to trim a run of white space. */
+const forParser = (line: string) => (isTagLine(line) ? '' : line.replace(/\s{40,}/g, ' '));
+
 function parse(page: Page, lines: string[], first: number, from: number, language: string): Feature {
   const offsetOf = (line: number) => page.lines[first + line - 1]?.from ?? page.text.length;
   const feature: Feature = {
@@ -48,8 +51,7 @@ function parse(page: Page, lines: string[], first: number, from: number, languag
   };
   try {
     const parser = new Parser(new AstBuilder(() => ''), new GherkinClassicTokenMatcher(language));
-    const children =
-      parser.parse(lines.map((line) => (isTagLine(line) ? '' : line)).join('\n')).feature?.children ?? [];
+    const children = parser.parse(lines.map(forParser).join('\n')).feature?.children ?? [];
     const parts = children.flatMap((child): readonly Messages.RuleChild[] => child.rule?.children ?? [child]);
     const hasBackground = parts.some(({ background }) => background);
     for (const { location, name, keyword, steps, examples } of parts.flatMap(

@@ -76,8 +76,8 @@ export class Page {
     const titled = new Map<Heading | undefined, TitledHeading>();
     for (const heading of this.outline.headings) {
       const made = {
-        ...heading,
         title: plain(this.slice(heading.words)),
+        ...heading,
         parent: titled.get(heading.parent),
       };
       titled.set(heading, made);

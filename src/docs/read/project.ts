@@ -4,9 +4,12 @@ import { documentOf, type Doc } from './document.js';
 import { elementsOf, type Element } from './elements.js';
 import { documentKey, keyOf, type Reference } from './ids.js';
 import { takeInventory, type Entry, type Inventory } from './inventory.js';
+import { once, type Page } from './page.js';
 import type { Tree } from './tree.js';
 
 const inventories = new WeakMap<readonly string[], Inventory>();
+
+const subIdsOn = once(({ text }: Page) => new Set(text.match(/\b[A-Z]{3,7}-\d{2,9}-\d{3}/g)));
 
 /** The documents of a tree, and what their ids point at. */
 export class Project {
@@ -52,7 +55,7 @@ export class Project {
     // `EARS-01-001` is an element where no file has that name.
     return subs.length > 0
       ? subs
-      : ofKind.filter((entry) => this.open(entry).pages.some(({ text }) => text.includes(keyOf(reference))));
+      : ofKind.filter((entry) => this.open(entry).pages.some((page) => subIdsOn(page).has(keyOf(reference))));
   }
 
   element(from: Entry, reference: Reference): Element | undefined {

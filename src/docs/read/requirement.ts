@@ -5,8 +5,8 @@ import { once } from './page.js';
 import { fencesIn, holds, itemsIn, section, tablesIn, textOf, titled, type Part } from './sections.js';
 
 /** "Not applicable" counts as an answer when a reason follows. */
-export const isWaived = (...parts: (Part | undefined)[]) =>
-  /\b(?:not applicable|N\/A)\b\W{1,6}(?:\w+\W{1,4}){2}\w/i.test(textOf(...parts).replace(/^\|.*/gm, ''));
+export const isWaived = (parts: Part | Part[] | undefined) =>
+  /\b(?:not applicable|N\/A)\b\W{1,6}(?:\w+\W{1,4}){2}\w/i.test(textOf(parts).replace(/^\|.*/gm, ''));
 
 export const hasTable = (part: Part | undefined, column: RegExp) =>
   tablesIn(part).some(
@@ -45,7 +45,7 @@ export const hasModelBlock = (doc: Doc) => wholePages(doc).some((part) => MODEL.
 export const hasTypedModel = (doc: Doc) =>
   schemaParts(doc).length === 0
     ? hasModelBlock(doc) || isWaived(section(doc, 'Interface Definition'))
-    : isWaived(...schemaParts(doc)) ||
+    : isWaived(schemaParts(doc)) ||
       schemaParts(doc).some(
         (part) => MODEL.test(codeIn(part)) || hasTable(part, /field|type|attribute|propert|column/i),
       );

@@ -88,8 +88,12 @@ export function titled(doc: Doc, title: RegExp, parent?: Part): Section[] {
 export const holds = (outer: Part, inner: { page: Page; from: number }) =>
   inner.page === outer.page && inner.from >= outer.from && inner.from <= outer.to;
 
-export const textOf = (...parts: (Part | undefined)[]) =>
-  parts.map((part) => part?.page.slice(part) ?? '').join('\n');
+/** A list of any length is passed whole, since spreading it could overflow the stack. */
+export const textOf = (...parts: (Part | Part[] | undefined)[]) =>
+  parts
+    .flat()
+    .map((part) => part?.page.slice(part) ?? '')
+    .join('\n');
 
 export const wholeText = once((doc: Doc) => doc.pages.map(({ text, start }) => text.slice(start)).join('\n'));
 

@@ -85,14 +85,17 @@ type Head = Pick<Tag, 'page' | 'type' | 'chain' | 'at'>;
 
 /** `isSure` where whatever follows is meant as a value; in a sentence, a word may just follow the tag's name. */
 function valuesAt(head: Head, start: number, isSure: boolean, end = Infinity): Tag[] {
-  const { page, type } = head;
+  const { page, type, chain } = head;
   const tags: Tag[] = [];
   let since: Reference | undefined;
   const add = (value: string, from: number, meant = value) => {
     const parsed = parseId(meant);
     const reference = parsed && (type === undefined || parsed.type === type) ? parsed : undefined;
     tags.push({
-      ...head,
+      page,
+      type,
+      chain,
+      at: head.at,
       from,
       to: from + value.length,
       value: meant,

@@ -87,6 +87,9 @@ export const graphFence = (doc: Doc) => {
   return part && fence && { ...fence, page: part.page };
 };
 
+/** `a & b --> c & d` is an arrow for each pair. */
+const MOST_JOINED = 30;
+
 /** With its label, which may stand in it or after it. */
 const ARROW = /(?:(?:--|==|-\.) [^>|]{1,100}? )?(?:-{2,4}>|={2,4}>|-?\.{1,3}->)(?: ?\|[^|]{0,200}\|)?/;
 
@@ -107,14 +110,14 @@ export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
       ),
   );
   const tasksIn = (part: string) =>
-    part.split('&').flatMap((name) => names.get(name.trim()) ?? idsIn(name) ?? []);
+    part.split('&', MOST_JOINED).flatMap((name) => names.get(name.trim()) ?? idsIn(name)?.[0] ?? []);
   const chains = lines.map((line) => line.split(ARROW).map(tasksIn));
-  const edges = chains.flatMap((chain) =>
-    chain.flatMap((keys, at) =>
-      keys.flatMap((before) => (chain[at + 1] ?? []).map((after) => `${before} ${after}`)),
-    ),
-  );
-  return chains.flat(2).length > 0 ? new Set(edges) : undefined;
+  const edges = new Set<string>();
+  for (const chain of chains)
+    chain.forEach((keys, at) => {
+      for (const before of keys) for (const after of chain[at + 1] ?? []) edges.add(`${before} ${after}`);
+    });
+  return chains.flat(2).length > 0 ? edges : undefined;
 });
 
 export interface PythonClass extends Part {

@@ -49,10 +49,11 @@ function unboundNames({ steps, examples }: Scenario): string | false {
       ...(dataTable?.rows.flatMap(({ cells }) => cells.map(({ value }) => value)) ?? []),
     ])
     .join('\n');
+  const closed = new Set(texts.match(/<\/[\w -]{1,61}>/g));
   const names = new Set(
     [...texts.matchAll(/<(\w[\w -]{0,60})>/g)]
       .map(([, name = '']) => name)
-      .filter((name) => !texts.includes(`</${name}>`)),
+      .filter((name) => !closed.has(`</${name}>`)),
   );
   const tables = examples.flatMap(({ tableHeader }) =>
     tableHeader ? [new Set(tableHeader.cells.map(({ value }) => value))] : [],

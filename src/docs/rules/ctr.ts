@@ -1,7 +1,8 @@
-import { nodeAt } from '../../formats/yaml-tree.js';
+import { nodeAt, type YamlEntry } from '../../formats/yaml-tree.js';
 import { fenced, inlineText, markdownTable } from '../../model/untrusted.js';
-import { contractOf, isFailure, mediaOf, resolved } from '../read/contract.js';
+import { contractOf, isFailure, mediaOf, resolved, type Contract } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
+import { once } from '../read/page.js';
 import { hasTable, TIMED } from '../read/requirement.js';
 import { tablesIn, textOf, type Section } from '../read/sections.js';
 import { absentOrEmpty, subsection, written } from './parts.js';
@@ -22,7 +23,7 @@ function errorTable(doc: Doc, part: Section) {
       .map(({ key, node }) => [
         key,
         inlineText(name),
-        inlineText(nodeAt(resolved(contract?.root, node), 'description')?.text ?? ''),
+        inlineText(nodeAt(resolved(contract?.root, node), 'description')?.text?.slice(0, 300) ?? ''),
       ]),
   );
   return rows.length > 0
@@ -35,29 +36,30 @@ export const EXAMPLE_KINDS = {
   failure: /fail|error|\b[45]\d\d\b|invalid|reject/i,
 };
 
+const exampleIn = once((content: YamlEntry[]) =>
+  content
+    .map(
+      ({ node }) => nodeAt(node, 'example') ?? nodeAt(nodeAt(node, 'examples')?.entries?.[0]?.node, 'value'),
+    )
+    .find(Boolean),
+);
+
+function firstExample(contract: Contract, kind: string): string | undefined {
+  for (const { name, responses } of contract.operations) {
+    for (const { key, node } of responses.filter((one) => isFailure(one) === (kind === 'failure'))) {
+      const example = exampleIn(mediaOf(contract, node));
+      if (example)
+        return `A ${kind} of ${inlineText(name)}, with the status ${key}:\n\n${fenced(JSON.stringify(example.value, null, 2), 'json')}`;
+    }
+  }
+  return undefined;
+}
+
 function copiedExamples(doc: Doc, part: Section) {
   const contract = contractOf(doc);
   const blocks = Object.entries(EXAMPLE_KINDS)
     .filter(([, looks]) => !looks.test(textOf(part)))
-    .map(([kind]) => {
-      const found = (contract?.operations ?? []).flatMap(({ name, responses }) =>
-        responses
-          .filter((one) => isFailure(one) === (kind === 'failure'))
-          .flatMap(({ key, node }) =>
-            (contract ? mediaOf(contract, node) : []).flatMap((media) => {
-              const example =
-                nodeAt(media.node, 'example') ??
-                nodeAt(nodeAt(media.node, 'examples')?.entries?.[0]?.node, 'value');
-              return example
-                ? [
-                    `A ${kind} of ${inlineText(name)}, with the status ${key}:\n\n${fenced(JSON.stringify(example.value, null, 2), 'json')}`,
-                  ]
-                : [];
-            }),
-          ),
-      );
-      return found[0];
-    });
+    .map(([kind]) => contract && firstExample(contract, kind));
   return blocks.every(Boolean) ? append(part, blocks.join('\n\n')) : undefined;
 }
 

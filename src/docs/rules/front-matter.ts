@@ -10,7 +10,7 @@ import {
 import { layerNumber, OLD_NUMBERS } from '../layers.js';
 import type { Doc } from '../read/document.js';
 import { customField, frontMatter, frontTags } from '../read/fields.js';
-import type { Page } from '../read/page.js';
+import { once, type Page } from '../read/page.js';
 import { ASSISTED, inFile, insert, quoted, SAFE, type Change, type Hit, type Rule } from './rule.js';
 
 /** A check that needs front matter which parses. */
@@ -51,7 +51,7 @@ const isForbidden = (doc: Doc, tag: string) =>
   doc.layer.forbiddenTags.includes(tag) ||
   (/^[a-z]+-\d{3}$/.test(tag) && tag.slice(0, -4) === doc.type.toLowerCase());
 
-function hasTypeTag(doc: Doc): boolean {
+const hasTypeTag = once((doc: Doc): boolean => {
   const names = ownNames(doc).flatMap((name) => [
     name,
     `${name}-template`,
@@ -60,7 +60,7 @@ function hasTypeTag(doc: Doc): boolean {
   ]);
   if (doc.type === 'BRD') names.push('platform-brd', 'feature-brd');
   return tagNames(doc).some((tag) => names.includes(tag) && !isForbidden(doc, tag));
-}
+});
 
 const documentType = ({ type }: Doc) => (type === 'BRD' ? 'brd-document' : type.toLowerCase());
 const layerTag = (number: number | undefined) => `layer-${number ?? ''}-artifact`;
@@ -132,9 +132,7 @@ function* customFields(doc: Doc, page: Page, root: YamlNode): Iterable<Hit> {
   }
 }
 
-function withoutTag(doc: Doc, page: Page, node: YamlNode): Change | undefined {
-  const tags = frontTags(doc);
-  const [before, after] = [tags[tags.indexOf(node) - 1], tags[tags.indexOf(node) + 1]];
+function withoutTag(page: Page, node: YamlNode, before?: YamlNode, after?: YamlNode): Change | undefined {
   const inLine = before
     ? { from: before.to, to: node.to, text: '' }
     : after && { from: node.from, to: after.from, text: '' };
@@ -219,15 +217,17 @@ export const frontMatterRules: Rule[] = [
     advice: 'Use the type tag in its place.',
     fix: ['content', SAFE, 'Replaces the tag with the type tag'],
     check: onFrontMatter((doc, page) =>
-      frontTags(doc)
-        .filter(({ text = '' }) => isForbidden(doc, text.toLowerCase()))
-        .map((node) => ({
-          message: `The tag ${quoted(node.text ?? '')} is not allowed on a ${doc.type}.`,
-          where: { page, from: node.from },
-          fix: hasTypeTag(doc)
-            ? withoutTag(doc, page, node)
-            : inFile(page, setValue(page.text, node, doc.type.toLowerCase())),
-        })),
+      frontTags(doc).flatMap((node, at, tags) =>
+        isForbidden(doc, node.text?.toLowerCase() ?? '')
+          ? {
+              message: `The tag ${quoted(node.text ?? '')} is not allowed on a ${doc.type}.`,
+              where: { page, from: node.from },
+              fix: hasTypeTag(doc)
+                ? withoutTag(page, node, tags[at - 1], tags[at + 1])
+                : inFile(page, setValue(page.text, node, doc.type.toLowerCase())),
+            }
+          : [],
+      ),
     ),
   },
 ];

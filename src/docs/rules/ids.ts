@@ -58,16 +58,12 @@ function conversions(doc: Doc, project: Project): Map<Element, string> {
   const family = project
     .find(doc, { type: doc.type, number: doc.main.number })
     .map((entry) => project.open(entry));
+  const wanted = new Set(due.map(({ code, sequence }) => `${code}.${sequence}`));
   const used = family.flatMap((one) => [
     ...elementsOf(one).all.map(({ reference }) => reference),
     ...[...wholeText(one).matchAll(ID_IN_TEXT)]
       .map(([id]) => parseId(id))
-      .filter(
-        (cited) =>
-          !due.some(
-            ({ code, sequence }) => cited?.element?.code === code && cited.element.sequence === sequence,
-          ),
-      ),
+      .filter((cited) => cited?.element && !wanted.has(`${cited.element.code}.${cited.element.sequence}`)),
   ]);
   for (const one of used)
     if (one?.element && one.type === doc.type && one.number === doc.main.number)

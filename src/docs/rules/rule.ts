@@ -65,8 +65,8 @@ export const ASSISTED = 'auto-assisted';
 export const rulesOf = (layer: LayerType, rules: Rule[]): Rule[] =>
   rules.map((rule) => ({ layers: [layer], ...rule }));
 
-export const inFile = ({ path }: Page, ...edits: Edit[]): Change => ({
-  edits: edits.map((edit) => ({ ...edit, path })),
+export const inFile = ({ path }: Page, ...edits: (Edit | Edit[])[]): Change => ({
+  edits: edits.flat().map((edit) => ({ ...edit, path })),
 });
 export const replace = ({ page, from, to }: Part, text: string) => inFile(page, { from, to, text });
 export const insert = (page: Page, at: number, text: string) => inFile(page, { from: at, to: at, text });

@@ -1,13 +1,14 @@
 import { posix } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { addTo, isBlank, nodeAt, removal, type YamlEntry } from '../../formats/yaml-tree.js';
+import { addTo, isBlank, nodeAt, removal, type YamlEntry, type YamlNode } from '../../formats/yaml-tree.js';
 import { EXPECTED_SPEC_KEYS, SPEC_KEYS } from '../layers.js';
 import { pointed } from '../read/contract.js';
 import { leaves } from '../read/disk.js';
 import { yamlOf, type Doc } from '../read/document.js';
 import { specKeys } from '../read/fields.js';
+import { grouped } from '../read/inventory.js';
 import { linksOf, type Link } from '../read/links.js';
-import type { Page } from '../read/page.js';
+import { once, type Page } from '../read/page.js';
 import type { Project } from '../read/project.js';
 import { repoint, substitute } from './links.js';
 import { creation } from './missing-files.js';
@@ -100,11 +101,36 @@ function* wrongTypes(doc: Doc): Iterable<Hit> {
   }
 }
 
+/** The maps of a page's blocks as one. `undefined` if a block does not parse. */
+const joinedYaml = once((page: Page): YamlNode | undefined => {
+  const blocks = yamlOf(page);
+  if (blocks.some(({ error }) => error)) return undefined;
+  return joined(blocks.flatMap(({ root }) => root ?? []));
+});
+
+function joined(nodes: YamlNode[]): YamlNode {
+  const [first = { from: 0, to: 0, value: null, size: 1 }] = nodes;
+  if (nodes.length < 2) return first;
+  const byKey = grouped(
+    nodes.flatMap(({ entries = [] }) => entries),
+    ({ key }) => key,
+  );
+  return {
+    ...first,
+    entries: [...byKey].map(([key, same]) => ({
+      key,
+      from: first.from,
+      node: joined(same.map(({ node }) => node)),
+    })),
+  };
+}
+
 function isResolved({ page, target, anchor, written }: Link, { tree }: Project): boolean {
   if (target === undefined || leaves(target) || !/^$|[./]/.test(written)) return true;
   const other = written === '' ? page : tree.page(target);
   if (!anchor?.startsWith('/') || (!other?.yaml && written !== '')) return tree.exists(target);
-  return other !== undefined && yamlOf(other).some(({ root, error }) => error ?? pointed(root, anchor).node);
+  if (other && !joinedYaml(other)) return true;
+  return other !== undefined && pointed(joinedYaml(other), anchor).node !== undefined;
 }
 
 const unresolvedLinks =

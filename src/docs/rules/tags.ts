@@ -1,9 +1,9 @@
-import { lastAt } from '../../formats/spans.js';
+import { countBefore, lastAt, merged, spanAt } from '../../formats/spans.js';
 import { LAYER_TYPES } from '../../model/documents.js';
 import { layerNumber } from '../layers.js';
 import { citationsOf, citersOf } from '../read/citations.js';
 import type { Doc } from '../read/document.js';
-import { elementsOf } from '../read/elements.js';
+import { elementsOf, numberedElements } from '../read/elements.js';
 import { customText, isRetired } from '../read/fields.js';
 import { documentKey, keyOf, normalised, parseId, type Reference } from '../read/ids.js';
 import { linksOf } from '../read/links.js';
@@ -13,6 +13,10 @@ import type { Project } from '../read/project.js';
 import { labelled, type Part } from '../read/sections.js';
 import { isTagBlock, tagsOf, type Tag } from '../read/tags.js';
 import { quoted, replace, SAFE, type Hit, type Rule } from './rule.js';
+
+const NEAREST = 3;
+/** Each costs a search, and a reader who has this many has another problem. */
+const MOST_SUGGESTIONS = 100;
 
 const nameOf = ({ type }: Tag) => `@${type?.toLowerCase() ?? 'supersedes'}`;
 const isLater = (doc: Doc, { type }: Pick<Reference, 'type'>) => layerNumber(type) > layerNumber(doc.type);
@@ -55,15 +59,19 @@ function* unresolved(doc: Doc, project: Project) {
 
 function nearMatches(doc: Doc, project: Project, reference: Reference): string | undefined {
   const { code = 0, sequence = 0 } = reference.element ?? {};
-  const distance = (other: Reference['element']) =>
-    (other?.code === code ? 0 : 1.5) + Math.abs((other?.sequence ?? 0) - sequence);
   const known = project
     .find(doc, reference)
-    .flatMap((entry) => elementsOf(project.open(entry)).all.slice(0, 500))
-    .filter((one) => one.reference?.element);
-  const near = known
-    .sort((one, other) => distance(one.reference?.element) - distance(other.reference?.element))
-    .slice(0, 3);
+    .flatMap((entry) => [...numberedElements(project.open(entry))])
+    .flatMap(([own, elements]) => {
+      const at = countBefore(elements, sequence);
+      return elements
+        .slice(Math.max(0, at - NEAREST), at + NEAREST)
+        .map(({ id, from }) => ({
+          id,
+          distance: (Number(own) === code ? 0 : 1.5) + Math.abs(from - sequence),
+        }));
+    });
+  const near = known.sort((one, other) => one.distance - other.distance).slice(0, NEAREST);
   return near.length > 0
     ? `The nearest ids that exist are ${near.map(({ id }) => id).join(', ')}.`
     : undefined;
@@ -92,17 +100,16 @@ function* malformedTags(doc: Doc, project: Project): Iterable<Hit> {
 
 function* retiredTargets(doc: Doc, project: Project): Iterable<Hit> {
   const seen = new Set<string>();
-  const retired = elementsOf(doc).all.filter((one) => one.retired);
+  const retired = new Map(
+    doc.pages.map((page) => [
+      page,
+      merged(elementsOf(doc).all.filter((one) => one.retired && one.page === page)),
+    ]),
+  );
   for (const tag of isRetired(doc) ? [] : tagsOf(doc)) {
     const { reference, value, chain, page, at } = tag;
-    if (
-      !reference ||
-      !chain ||
-      seen.has(value) ||
-      retired.some((one) => one.page === page && one.from <= at && at < one.to)
-    )
-      continue;
-    seen.add(value);
+    if (!reference || !chain || seen.has(keyOf(reference)) || spanAt(retired.get(page) ?? [], at)) continue;
+    seen.add(keyOf(reference));
     const targets = project.find(doc, reference).map((entry) => project.open(entry));
     const element = reference.element && project.element(doc, reference);
     const [target] = targets;
@@ -175,11 +182,11 @@ export const tagRules: Rule[] = [
     check: (doc, project) =>
       [...unresolved(doc, project)]
         .filter(({ exists }) => exists)
-        .map(({ tag, reference }) => ({
+        .map(({ tag, reference }, at) => ({
           message: `${keyOf({ ...reference, element: undefined })} defines no ${tag.value}.`,
           where: tag,
           about: reference.type,
-          suggestion: nearMatches(doc, project, reference),
+          suggestion: at < MOST_SUGGESTIONS ? nearMatches(doc, project, reference) : undefined,
         })),
   },
   {

@@ -1,4 +1,5 @@
 import type { Doc } from '../read/document.js';
+import { grouped } from '../read/inventory.js';
 import { stemOf } from '../read/names.js';
 import { textOf } from '../read/sections.js';
 import { contractBlocks, contractClasses, type PythonClass } from '../read/tasks.js';
@@ -7,7 +8,25 @@ import { ASSISTED, inFile, listOf, replace, rulesOf, type Hit } from './rule.js'
 const isException = ({ name, bases }: PythonClass) =>
   /(?:Error|Exception)$/.test(name) && /Error|Exception/.test(bases);
 
+/** Where each block's imports may go, and where it first names the decorator. */
+const blockFacts = (doc: Doc) =>
+  new Map(
+    contractBlocks(doc).map((block) => {
+      const code = textOf(block);
+      const future = /^from __future__ .*\n/m.exec(code);
+      const named = code.indexOf('runtime_checkable');
+      return [
+        block.from,
+        {
+          top: block.from + (future ? future.index + future[0].length : 0),
+          named: named === -1 ? Infinity : block.from + named,
+        },
+      ];
+    }),
+  );
+
 function* protocols(doc: Doc): Iterable<Hit> {
+  const blocks = blockFacts(doc);
   for (const one of contractClasses(doc).filter(({ bases }) => /\bProtocol\b/.test(bases))) {
     const { page, name, body, from, block } = one;
     const methods = [
@@ -27,10 +46,8 @@ function* protocols(doc: Doc): Iterable<Hit> {
         where: one,
       };
     if (one.decorators.includes('@runtime_checkable')) continue;
-    const code = page.slice({ from: block, to: from });
-    const future = /^from __future__ .*\n/m.exec(code);
-    const top = block + (future ? future.index + future[0].length : 0);
-    const line = code.includes('runtime_checkable') ? '' : 'from typing import runtime_checkable\n';
+    const { top = block, named = Infinity } = blocks.get(block) ?? {};
+    const line = named < from ? '' : 'from typing import runtime_checkable\n';
     const edits =
       top === from
         ? [{ from, to: from, text: `${line}@runtime_checkable\n` }]
@@ -41,7 +58,7 @@ function* protocols(doc: Doc): Iterable<Hit> {
     yield {
       message: `The protocol ${name} is not @runtime_checkable.`,
       where: one,
-      fix: inFile(page, ...edits),
+      fix: inFile(page, edits),
     };
   }
 }
@@ -73,20 +90,26 @@ function* exceptions(doc: Doc): Iterable<Hit> {
   yield {
     message: `The exceptions lack ${lacks.join(' and ')}.`,
     where: first,
-    fix: mayAdd ? inFile(first.page, ...edits) : undefined,
+    fix: mayAdd ? inFile(first.page, edits) : undefined,
   };
 }
 
 function* states(doc: Doc): Iterable<Hit> {
-  const code = textOf(...contractBlocks(doc));
+  const code = textOf(contractBlocks(doc));
   const table = /^\w{0,40}STATE_TRANSITIONS\b[^\n]{0,300}\n?(?:[ \t][^\n]*\n|\n)*/m.exec(code)?.[0];
-  for (const one of contractClasses(doc).filter(
-    ({ name, bases }) => bases.includes('Enum') && (name.endsWith('State') || table?.includes(`${name}.`)),
-  )) {
-    const members = [...one.body.matchAll(/^ {1,8}([A-Z][A-Z\d_]*) ?=/gm)].map(([, member = '']) => member);
-    const used = [...(table ?? '').matchAll(new RegExp(`\\b${one.name}\\.(\\w+)( ?:)?`, 'g'))];
-    const omitted = members.filter((member) => !used.some(([, name, colon]) => name === member && colon));
-    const unknown = [...new Set(used.map(([, name = '']) => name))].filter((name) => !members.includes(name));
+  const uses = grouped((table ?? '').matchAll(/\b(\w+)\.(\w+)( ?:)?/g), ([, owner = '']) => owner);
+  const enums = contractClasses(doc).filter(
+    ({ name, bases }) => bases.includes('Enum') && (name.endsWith('State') || uses.has(name)),
+  );
+  // As in Python, the last class of a name is the one that counts.
+  for (const one of new Map(enums.map((each) => [each.name, each])).values()) {
+    const members = new Set(
+      [...one.body.matchAll(/^ {1,8}([A-Z][A-Z\d_]*) ?=/gm)].map(([, member = '']) => member),
+    );
+    const used = uses.get(one.name) ?? [];
+    const keys = new Set(used.flatMap(([, , name, colon]) => (colon ? [name] : [])));
+    const omitted = [...members].filter((member) => !keys.has(member));
+    const unknown = [...new Set(used.map(([, , name = '']) => name))].filter((name) => !members.has(name));
     if (table === undefined) yield { message: `${one.name} has no STATE_TRANSITIONS.`, where: one };
     else if (used.length > 0 && omitted.length > 0)
       yield { message: `STATE_TRANSITIONS omits ${listOf(omitted)}.`, where: one };

@@ -50,9 +50,11 @@ export const hubsOf = once(
     ),
 );
 
-export const hasContracts = (doc: Doc) =>
-  /```|\|/.test(textOf(section(doc, 'Implementation Contracts / Contracts'))) ||
-  doc.companions.some((path) => path.includes('_contracts.'));
+export const hasContracts = once(
+  (doc: Doc) =>
+    /```|\|/.test(textOf(section(doc, 'Implementation Contracts / Contracts'))) ||
+    doc.companions.some((path) => path.includes('_contracts.')),
+);
 
 export function* disagreements(doc: Doc): Iterable<Hit> {
   const tasks = new Map(

@@ -64,7 +64,7 @@ const COMMON = new Set(
 );
 
 function* acronyms(doc: Doc): Iterable<Hit> {
-  const glossary = textOf(...titled(doc, /glossary|acronyms|definitions|terms/));
+  const glossary = textOf(titled(doc, /glossary|acronyms|definitions|terms/));
   const known = new Set(
     [
       ...glossary.matchAll(/\b[A-Z]{3,5}\b/g),

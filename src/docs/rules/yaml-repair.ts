@@ -25,10 +25,11 @@ export function repair(page: Page, span: Span): Change | undefined {
       const edits = places
         .map((place, at) => ({ ...place, text: lines[at] ?? '' }))
         .filter((edit) => edit.text !== page.slice(edit));
-      return { ...inFile(page, ...edits), reveals: true };
+      return { ...inFile(page, edits), reveals: true };
     }
     const at = text.slice(0, error.at).split('\n').length - 1;
-    const mended = withQuotes(lines[at] ?? '');
+    // Each repair reads the text again, and one line makes a few errors at most.
+    const mended = error.count > 5 * MOST_REPAIRS ? undefined : withQuotes(lines[at] ?? '');
     if (mended !== undefined) lines[at] = mended;
     else if (/^ *\t/m.test(text))
       lines.forEach(
