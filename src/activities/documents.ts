@@ -14,7 +14,7 @@ import type { Doc } from '../docs/read/document.js';
 import type { Project } from '../docs/read/project.js';
 import type { Row } from '../docs/reports/read.js';
 import { prepareReview } from '../docs/review.js';
-import { nothingFound, openProject, select } from '../docs/select.js';
+import { nothingFound, openProject, refuseDialect, select } from '../docs/select.js';
 import { environmentOf, isRegistered } from '../formats/host.js';
 import { readJson } from '../formats/json.js';
 import { agentOf } from '../model/config.js';
@@ -54,8 +54,7 @@ export const openDocuments = ({ home, root, input }: Place) =>
   exclusively(home, root, ignore, async () => {
     const { project, config } = await openProject(root, input.strict);
     const selection = select(project, realpathSync(input.repo), input.target);
-    const dialect = selection.refused.find(([, { refused }]) => refused === 'dialect');
-    if (dialect) throw inputError(`target: ${dialect[0]}: ${dialect[1].why}.`);
+    refuseDialect(project, selection);
     if (selection.entries.length === 0 || selection.others.length > 0) throw nothingFound(project, selection);
     if (selection.entries.length > MOST_DOCUMENTS)
       throw inputError(`target: one run takes at most ${MOST_DOCUMENTS} documents. Name a smaller folder.`);

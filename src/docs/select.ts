@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, posix, relative, resolve } from 'node:path';
-import picomatch from 'picomatch';
+import { globSync, isDynamicPattern } from 'tinyglobby';
 import { loadConfig } from '../formats/config.js';
 import type { Config } from '../model/config.js';
-import { counted, LAYER_TYPES, REVIEWS_FOLDER } from '../model/documents.js';
+import { BACKUPS_FOLDER, counted, LAYER_TYPES, REVIEWS_FOLDER } from '../model/documents.js';
 import { inputError } from '../model/errors.js';
 import { Disk, leaves, projectRoot, type Refusal } from './read/disk.js';
 import { DIALECT } from './read/document.js';
@@ -138,11 +138,18 @@ export function select(project: Project, cwd: string, targets: string[]): Select
         ),
       );
     } else if (refusals.has(path) || existsSync(given)) takeFile(path);
-    else if (picomatch.scan(target).isGlob) {
-      const matches = picomatch(path);
-      const paths = tree.paths.filter(
-        (one) => matches(one) && (isInside(path, REVIEWS_FOLDER) || !isInside(one, REVIEWS_FOLDER)),
-      );
+    else if (isDynamicPattern(target)) {
+      const ignore = [
+        '**/node_modules',
+        BACKUPS_FOLDER,
+        ...(isInside(path, REVIEWS_FOLDER) ? [] : [REVIEWS_FOLDER]),
+      ];
+      const paths = globSync(path, {
+        cwd: root,
+        ignore,
+        followSymbolicLinks: false,
+        expandDirectories: false,
+      }).sort();
       if (paths.length === 0) throw inputError(`${target} matches no file.`);
       paths.forEach(takeFile);
     } else {
@@ -179,4 +186,15 @@ export function nothingFound({ tree, inventory, settings }: Project, { folders, 
       'Hidden folders, archive, changelogs, backup_*, tmp and node_modules are not searched.\n' +
       `Saw ${counted(seen.length, 'file')}${kinds.length > 0 ? ':' : '.'}${kinds.join('')}`,
   );
+}
+
+/** For what cannot leave out a document and go on. */
+export function refuseDialect(project: Project, { entries, refused }: Selection): void {
+  const all = [
+    ...refused.map(([path, refusal]) => ({ ...refusal, path })),
+    ...entries.flatMap((entry) => project.open(entry).refusals),
+  ];
+  const dialect = all.find((one) => one.refused === 'dialect');
+  if (dialect)
+    throw inputError(`${dialect.path}: ${dialect.why}. To leave it out, list it under docs.ignore.`);
 }

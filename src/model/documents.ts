@@ -171,3 +171,5 @@ export interface FixOptions {
 export interface ReviewResult extends CheckResult {
   documents: (DocumentResult & { report: string | null; judgedBy: string | null })[];
 }
+
+export const BACKUPS_FOLDER = 'tmp/backup';

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { onlyDocument } from '../../docs/identity.js';
-import type { Selection } from '../../docs/select.js';
+import { refuseDialect, type Selection } from '../../docs/select.js';
 import { inputError } from '../../model/errors.js';
 import { standingCells, type ReviewFixStatus } from '../../model/revalidation.js';
 import { describeSpend } from '../../model/spend.js';
@@ -110,8 +110,8 @@ export async function revalidate(desk: Desk, selection: Selection): Promise<Exit
   if (options.reviewReport !== undefined && !onlyDocument(selection))
     throw inputError('--review-report goes with one document.');
   const refusals = selection.refused.map(([path, { why }]) => `${path} is left out: ${why}.`);
-  if (selection.entries.length === 0 || selection.refused.some(([, { refused }]) => refused === 'dialect'))
-    throw inputError(refusals.join('\n'));
+  refuseDialect(desk.project, selection);
+  if (selection.entries.length === 0) throw inputError(refusals.join('\n'));
   refusals.forEach(invocation.progress);
   const { handle, seen } = await steer(desk, selection, await connect(invocation));
   const done = options.stop

@@ -1,7 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { decodeEditable, type Editable } from '../../formats/editable.js';
-import { readBytes } from '../../formats/files.js';
+import type { Editable } from '../../formats/editable.js';
 import { REVIEWS_FOLDER } from '../../model/documents.js';
 import { inputError, messageOf } from '../../model/errors.js';
 import type { Disk } from '../read/disk.js';
@@ -16,16 +15,14 @@ export const isReport = (disk: Disk, path: string) =>
   isInside(path.toLowerCase(), REVIEWS_FOLDER) ||
   isInside(realPath(disk, path), realPath(disk, REVIEWS_FOLDER));
 
-/** The file as it is now. The disk decides whether it may be read, but keeps only its first reading. */
-async function readAfresh(disk: Disk, path: string): Promise<Editable> {
-  const first = disk.read(path);
-  if (first && 'refused' in first && first.refused !== 'encoding')
-    throw inputError(`${path} is not read: ${first.why}.`);
-  const bytes = first && !disk.escapes(path) ? await readBytes(join(disk.root, path)) : undefined;
-  if (!bytes) throw inputError(`${path}: there is no such file.`);
-  const file = decodeEditable(bytes);
-  if (file) return file;
-  throw inputError(`${path} is not read: it is binary, or text in an encoding that cannot be told.`);
+function readAfresh(disk: Disk, path: string): Promise<Editable> {
+  const file = disk.load(path);
+  if (file && 'text' in file) return Promise.resolve(file);
+  const why =
+    file?.refused === 'encoding' ? 'it is binary, or text in an encoding that cannot be told' : file?.why;
+  return Promise.reject(
+    inputError(why === undefined ? `${path}: there is no such file.` : `${path} is not read: ${why}.`),
+  );
 }
 
 export async function readDocument(disk: Disk, path: string): Promise<Editable> {

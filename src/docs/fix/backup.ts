@@ -1,11 +1,11 @@
 import { formatJson } from '../../formats/json.js';
-import type { DocumentFix } from '../../model/documents.js';
+import { BACKUPS_FOLDER, type DocumentFix } from '../../model/documents.js';
 import type { Disk } from '../read/disk.js';
 import { dateOf, timeOf } from '../rules/control.js';
-import { BACKUPS, type Write } from './journal.js';
+import type { Write } from './journal.js';
 
 export function backupFolder(id: string, now: Date, disk: Disk, taken: Set<string>): string {
-  const name = `${BACKUPS}/${id}_${dateOf(now).replaceAll('-', '')}_${timeOf(now).replaceAll(':', '')}`;
+  const name = `${BACKUPS_FOLDER}/${id}_${dateOf(now).replaceAll('-', '')}_${timeOf(now).replaceAll(':', '')}`;
   let folder = name;
   for (let suffix = 2; taken.has(folder) || disk.exists(folder); suffix++) folder = `${name}_${suffix}`;
   taken.add(folder);
@@ -30,6 +30,6 @@ export function backupWrites(
     });
     return [...files, made(`${backup}/manifest.json`, formatJson({ modified, moved, created }))];
   });
-  const ignore = `${BACKUPS}/.gitignore`;
+  const ignore = `${BACKUPS_FOLDER}/.gitignore`;
   return copies.length === 0 || disk.exists(ignore) ? copies : [made(ignore, '*\n'), ...copies];
 }

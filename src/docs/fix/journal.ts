@@ -8,13 +8,13 @@ import { readBytes, writeBytes } from '../../formats/files.js';
 import { digestOf, repoFolder } from '../../formats/home.js';
 import { readJson, writeJson } from '../../formats/json.js';
 import { withLock } from '../../formats/lock.js';
+import { BACKUPS_FOLDER } from '../../model/documents.js';
 import { blocked, codeOf, inputError, messageOf, transient } from '../../model/errors.js';
 import { escapes, leaves } from '../read/disk.js';
 import { folderOf } from '../read/names.js';
 import type { Tree } from '../read/tree.js';
 
-export const BACKUPS = 'tmp/backup';
-const UNFINISHED = `${BACKUPS}/.unfinished`;
+const UNFINISHED = `${BACKUPS_FOLDER}/.unfinished`;
 
 const inside = z.string().refine((path) => !leaves(posix.normalize(path)), 'leads out of the project');
 const digest = z.string().nullable();
@@ -86,7 +86,7 @@ async function put(root: string, path: string, bytes: Buffer | undefined, mode?:
 function close(root: string): void {
   rmSync(join(root, UNFINISHED, 'journal.json'), { force: true });
   rmSync(join(root, UNFINISHED), { recursive: true, force: true });
-  removeEmpty(root, BACKUPS);
+  removeEmpty(root, BACKUPS_FOLDER);
 }
 
 const digestAt = async (root: string, path: string) =>
@@ -97,7 +97,7 @@ async function undo(root: string, { files }: Journal): Promise<string[]> {
   const edited: string[] = [];
   for (const [at, { path, before, after }] of [...files.entries()].reverse()) {
     const [now, saved] = [await digestAt(root, path), join(root, UNFINISHED, String(at))];
-    if (now === before || escapes(root, path) || (edited.length > 0 && path.startsWith(`${BACKUPS}/`)))
+    if (now === before || escapes(root, path) || (edited.length > 0 && path.startsWith(`${BACKUPS_FOLDER}/`)))
       continue;
     if (now !== after) edited.push(path);
     else if (before === null) await put(root, path, undefined);
@@ -119,7 +119,7 @@ export function exclusively<T>(
   return withLock(join(repoFolder(home, root), 'documents'), async () => {
     if (escapes(root, UNFINISHED))
       throw inputError(
-        `${BACKUPS} leads out of the project, so no backup can be made there. Remove the link.`,
+        `${BACKUPS_FOLDER} leads out of the project, so no backup can be made there. Remove the link.`,
       );
     const journal = await readJson(join(root, UNFINISHED, 'journal.json'), journalSchema);
     if (journal && !(journal.receipt !== undefined && existsSync(journal.receipt))) {
@@ -147,6 +147,7 @@ export async function commit(
     if ((await digestAt(root, path)) !== digestOrNull(before))
       throw transient(`${path} was edited during the fix, so nothing was changed. Run the command again.`);
   };
+  let begun = 0;
   try {
     for (const [at, { path, before }] of writes.entries()) {
       if (before)
@@ -160,12 +161,13 @@ export async function commit(
       await writeJson(join(root, UNFINISHED, 'journal.json'), { files, receipt: receipt?.path });
     for (const write of writes) {
       await requireUnchanged(write);
+      begun++;
       await put(root, write.path, write.after, write.mode);
       await breathe();
     }
     if (receipt) await writeJson(receipt.path, receipt.value);
   } catch (error) {
-    if (isUnfinished(root)) await undo(root, { files });
+    await undo(root, { files: files.slice(0, begun) });
     throw typeof codeOf(error) === 'string'
       ? blocked(`A file could not be written (${messageOf(error)}), so nothing was changed.`)
       : error;

@@ -95,7 +95,8 @@ export class Disk {
     return this.files.get(path);
   }
 
-  private load(path: string): Editable | Refusal | undefined {
+  /** As it is now, whatever was read before. */
+  load(path: string): Editable | Refusal | undefined {
     try {
       const stats = statSync(join(this.root, path));
       if (!stats.isFile()) return undefined;
