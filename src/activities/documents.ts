@@ -11,6 +11,7 @@ import { conclude, prepareFix, reviewedPlan } from '../docs/fix/run.js';
 import { loopIdFor, loopIdOf, onlyDocument } from '../docs/identity.js';
 import { projectRoot } from '../docs/read/disk.js';
 import type { Doc } from '../docs/read/document.js';
+import { grouped } from '../docs/read/inventory.js';
 import type { Project } from '../docs/read/project.js';
 import type { Row } from '../docs/reports/read.js';
 import { prepareReview } from '../docs/review.js';
@@ -176,10 +177,10 @@ const takeEdits = (
       return { value: { refusal: `Its edits were dropped, because ${after}.` }, writes: [] };
     const plan = reviewedPlan(doc, project);
     note(plan, project.tree, after.tree, [change]);
-    const left = new Set(findingsOf(after.at(doc.path) ?? doc, after).map(({ finding }) => nameOf(finding)));
+    const left = grouped(findingsOf(after.at(doc.path) ?? doc, after), ({ finding }) => nameOf(finding));
     const mended = findingsOf(doc, project)
       .map(({ finding }) => finding)
-      .filter((finding) => !left.has(nameOf(finding)));
+      .filter((finding) => !left.get(nameOf(finding))?.pop());
     for (const { code, message, file, line } of mended.length > 0
       ? mended
       : [{ code: 'none', message: 'No finding of a rule went away.', file: doc.path, line: 1 }]) {

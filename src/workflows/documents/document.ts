@@ -46,6 +46,7 @@ export async function fixDocument(run: LoopRun, opened: DocumentRef): Promise<vo
       start: ({ mendDocument }, attempt) => mendDocument(input, ref, attempt, asked),
     });
     [judged, questions] = [[], left];
+    for (const question of left) board.say(`The agent asks: ${question}`);
     return changed || asked.judged.length > 0;
   }
 
