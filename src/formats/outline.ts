@@ -135,7 +135,7 @@ function addHeading(text: string, level: number, { from, to }: Span, headings: H
 }
 
 const OTHER_URLS =
-  /^ {0,3}\[(?!\^)[^\]\n]{1,200}\]:[ \t]{1,20}(?=\S{0,500}[./#])([^\s<>]{1,1000})(?=[ \t]{0,20}$|[ \t]{1,20}["'(])|<(?:a|img)\s[^<>]{0,300}?\b(?:href|src)="([^"<>\n]{1,1000})"|https?:\/\/[^\s<>|)]+/dgm;
+  /^ {0,3}\[(?!\^)[^\]\n]{1,200}\]:[ \t]{1,20}(?:<([^<>\n]{1,1000})>|(?=\S{0,500}[./#])([^\s<>]{1,1000}))(?=[ \t]{0,20}$|[ \t]{1,20}["'(])|<(?:a|img)\s[^<>]{0,300}?\b(?:href|src)="([^"<>\n]{1,1000})"|https?:\/\/[^\s<>|)]+/dgm;
 
 /** Link definitions, HTML links and bare addresses, outside code. */
 function withOtherUrls(text: string, outline: Outline): Outline {
@@ -147,7 +147,7 @@ function withOtherUrls(text: string, outline: Outline): Outline {
   for (const { index, 0: whole, indices } of /\]:|:\/\/|<a\s|<img\s/.test(text)
     ? text.matchAll(OTHER_URLS)
     : []) {
-    const [from, to] = indices?.[1] ?? indices?.[2] ?? [index, index + whole.length];
+    const [from, to] = indices?.[1] ?? indices?.[2] ?? indices?.[3] ?? [index, index + whole.length];
     keepBefore(to);
     if ((asides.at(-1)?.to ?? 0) > from) continue;
     asides.push({ from, to, kind: 'url' });

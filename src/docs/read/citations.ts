@@ -65,6 +65,10 @@ function withRangesMerged(tags: Tag[]): Pick<Tag, 'reference' | 'since'>[] {
   });
 }
 
+/** All that the tags stand for, with their ranges written out. */
+export const citedBy = (doc: Doc, project: Project, tags: Tag[]) =>
+  withRangesMerged(tags).flatMap((tag) => covered(doc, project, tag));
+
 /** For each id, under its base folder, the other documents that cite it. */
 const citers = once((project: Project) => {
   const found = new Map<string, Set<Doc>>();
@@ -73,7 +77,7 @@ const citers = once((project: Project) => {
     .filter(({ refusals }) => refusals.length === 0)) {
     for (const reference of [
       ...citationsOf(doc).map((one) => one.reference),
-      ...withRangesMerged(tagsOf(doc)).flatMap((tag) => covered(doc, project, tag)),
+      ...citedBy(doc, project, tagsOf(doc)),
     ]) {
       const key = `${doc.main.base}\0${keyOf(reference)}`;
       found.set(key, (found.get(key) ?? new Set<Doc>()).add(doc));

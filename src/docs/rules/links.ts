@@ -40,12 +40,12 @@ export const repoint = (link: Link, target: string): Change => ({
   does: `Points the link at ${target}`,
 });
 
-/** A value in YAML counts as a link only if it names a document. */
-const isChecked = ({ kind, target, page, from }: Link) =>
+/** A value in YAML counts as a link only if it names a document, or Markdown outside its folder. */
+const isChecked = ({ kind, target, page, from, written }: Link) =>
   kind === 'link' ||
   (kind === 'path' &&
     from >= page.start &&
-    namedFile(target ?? '') !== undefined &&
+    (namedFile(target ?? '') !== undefined || /^\.\.\/.*\.md$/.test(written)) &&
     page.slice({ from, to: from + 1 }) === '.');
 
 const insideRoot = ({ written }: Link, { tree }: Project) =>

@@ -1,6 +1,7 @@
 import { addTo, nodeAt, setValue } from '../../formats/yaml-tree.js';
 import type { LayerType } from '../../model/documents.js';
 import { layerNumber } from '../layers.js';
+import { citedBy } from '../read/citations.js';
 import type { Doc } from '../read/document.js';
 import { specKeys } from '../read/fields.js';
 import { featuresOf } from '../read/gherkin.js';
@@ -27,8 +28,8 @@ export function inheritedValues(doc: Doc, project: Project, type: LayerType): st
   const offers = sources
     .map((entry) => ({
       layer: layerNumber(entry.main.type),
-      tags: chainTags(project.open(entry), type).flatMap(({ reference }) =>
-        reference && project.resolves(doc, reference) ? reference : [],
+      tags: citedBy(doc, project, chainTags(project.open(entry), type)).filter((reference) =>
+        project.resolves(doc, reference),
       ),
     }))
     .filter(({ tags }) => tags.length > 0);

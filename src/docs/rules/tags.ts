@@ -1,17 +1,17 @@
-import { countBefore, lastAt, merged, spanAt } from '../../formats/spans.js';
+import { countBefore, merged, spanAt } from '../../formats/spans.js';
 import { LAYER_TYPES } from '../../model/documents.js';
 import { layerNumber } from '../layers.js';
-import { citationsOf, citersOf } from '../read/citations.js';
+import { citersOf } from '../read/citations.js';
 import type { Doc } from '../read/document.js';
 import { elementsOf, numberedElements } from '../read/elements.js';
 import { customText, isRetired } from '../read/fields.js';
 import { documentKey, keyOf, normalised, parseId, type Reference } from '../read/ids.js';
-import { linksOf } from '../read/links.js';
 import { namedFile } from '../read/names.js';
-import { once, type Page } from '../read/page.js';
+import { once } from '../read/page.js';
 import type { Project } from '../read/project.js';
-import { labelled, type Part } from '../read/sections.js';
+import { labelled } from '../read/sections.js';
 import { isTagBlock, tagsOf, type Tag } from '../read/tags.js';
+import { forwardReferences, isLater, isPlan } from './plans.js';
 import { quoted, replace, SAFE, type Hit, type Rule } from './rule.js';
 
 const NEAREST = 3;
@@ -19,19 +19,6 @@ const NEAREST = 3;
 const MOST_SUGGESTIONS = 100;
 
 const nameOf = ({ type }: Tag) => `@${type?.toLowerCase() ?? 'supersedes'}`;
-const isLater = (doc: Doc, { type }: Pick<Reference, 'type'>) => layerNumber(type) > layerNumber(doc.type);
-
-const directionsOn = once(({ text }: Page) =>
-  [...text.matchAll(/(down|up)stream/g)].map(({ index, 1: way }) => ({ from: index, way })),
-);
-
-/** Where a document says what is to come. */
-const isPlan = ({ page, from }: Part) =>
-  page.isUnder(from, /downstream|planned|future|next steps|roadmap/i) ||
-  /\b(?:planned|future|pending|deferred|to be (?:created|written)|not yet|downstream)/i.test(
-    page.before(from) + page.after(from),
-  ) ||
-  (page.yaml !== undefined && lastAt(directionsOn(page), from)?.way === 'down');
 
 /** The reserved ids, such as `ADR-00`, that have a file. */
 const indexes = once(
@@ -64,17 +51,46 @@ function nearMatches(doc: Doc, project: Project, reference: Reference): string |
     .flatMap((entry) => [...numberedElements(project.open(entry))])
     .flatMap(([own, elements]) => {
       const at = countBefore(elements, sequence);
-      return elements
-        .slice(Math.max(0, at - NEAREST), at + NEAREST)
-        .map(({ id, from }) => ({
-          id,
-          distance: (Number(own) === code ? 0 : 1.5) + Math.abs(from - sequence),
-        }));
+      return elements.slice(Math.max(0, at - NEAREST), at + NEAREST).map(({ id, from }) => ({
+        id,
+        distance: (Number(own) === code ? 0 : 1.5) + Math.abs(from - sequence),
+      }));
     });
   const near = known.sort((one, other) => one.distance - other.distance).slice(0, NEAREST);
   return near.length > 0
     ? `The nearest ids that exist are ${near.map(({ id }) => id).join(', ')}.`
     : undefined;
+}
+
+/** A tag such as `BDD-01.2` names a file only where the document is split into sections. */
+function* missingSections(doc: Doc, project: Project): Iterable<Hit> {
+  const seen = new Set<string>();
+  for (const tag of tagsOf(doc)) {
+    const [id, number] = /^[A-Z]+-\d+\.([1-9]\d?)(?![.\d])/.exec(tag.value) ?? [];
+    if (!id || !tag.reference || tag.reference.element || seen.has(id)) continue;
+    seen.add(id);
+    const numbers = project
+      .find(doc, tag.reference)
+      .flatMap(({ files }) => files.map(({ section }) => section?.[0]));
+    if (numbers.length > 0 && !numbers.includes(undefined) && !numbers.includes(Number(number)))
+      yield {
+        message: `${keyOf(tag.reference)} has no section file ${id}.`,
+        where: tag,
+        about: tag.reference.type,
+      };
+  }
+}
+
+function* unknownElements(doc: Doc, project: Project): Iterable<Hit> {
+  for (const [at, { tag, reference }] of [...unresolved(doc, project)]
+    .filter(({ exists }) => exists)
+    .entries())
+    yield {
+      message: `${keyOf({ ...reference, element: undefined })} defines no ${tag.value}.`,
+      where: tag,
+      about: reference.type,
+      suggestion: at < MOST_SUGGESTIONS ? nearMatches(doc, project, reference) : undefined,
+    };
 }
 
 function* malformedTags(doc: Doc, project: Project): Iterable<Hit> {
@@ -126,41 +142,13 @@ function* retiredTargets(doc: Doc, project: Project): Iterable<Hit> {
   }
 }
 
-function* forwardReferences(doc: Doc, project: Project): Iterable<Hit> {
-  const missing = citationsOf(doc).filter(
-    ({ reference, page, from }) =>
-      isLater(doc, reference) &&
-      !reference.element &&
-      reference.number > 0 &&
-      page.zoneAt(from) === 'prose' &&
-      project.find(doc, reference).length === 0,
-  );
-  if (missing.length === 0) return;
-  const seen = new Set([
-    ...tagsOf(doc).flatMap(({ reference }) => (reference ? keyOf(reference) : [])),
-    ...linksOf(doc).flatMap(({ written }) => /[A-Z]+-\d+(?=[^/]*$)/.exec(written.slice(-200))?.[0] ?? []),
-    ...elementsOf(doc).all.map(({ id }) => keyOf(parseId(id) ?? doc.main)),
-  ]);
-  const planned = new Set(missing.filter(isPlan).map(({ reference }) => keyOf(reference)));
-  for (const citation of missing) {
-    const key = keyOf(citation.reference);
-    if (!seen.has(key))
-      yield {
-        message: `${citation.page.slice(citation)} is cited, and does not exist${planned.has(key) ? ' yet' : ''}.`,
-        where: citation,
-        severity: planned.has(key) ? 'info' : undefined,
-      };
-    seen.add(key);
-  }
-}
-
 function* repeatedValues(doc: Doc): Iterable<Hit> {
   const seen = new Set<string>();
   for (const tag of tagsOf(doc)) {
     const { page, at, from, to, reference, chain } = tag;
     if (!reference || !chain) continue;
     const [fence, line] = [page.fenceAt(at), page.lineAt(from)];
-    const key = `${page.path}:${isTagBlock(page, fence) ? (fence?.from ?? 0) : at}:${keyOf(reference)}:${page.slice(tag).replace(/[\d.-]+/g, '')}`;
+    const key = `${page.path}:${isTagBlock(page, fence) ? (fence?.from ?? 0) : at}:${tag.value.replace(/(?<=[-.])0+(?=\d)/g, '')}`;
     const comma = /, ?$/.exec(page.before(from))?.[0].length;
     const span = comma
       ? { page, from: from - comma, to }
@@ -177,17 +165,9 @@ export const tagRules: Rule[] = [
   {
     code: 'XDOC-001',
     severity: 'error',
-    finds: 'A tag names an element that its document does not define.',
+    finds: 'A tag names an element, or a section file, that its document does not have.',
     advice: 'Cite an element that exists, or the document.',
-    check: (doc, project) =>
-      [...unresolved(doc, project)]
-        .filter(({ exists }) => exists)
-        .map(({ tag, reference }, at) => ({
-          message: `${keyOf({ ...reference, element: undefined })} defines no ${tag.value}.`,
-          where: tag,
-          about: reference.type,
-          suggestion: at < MOST_SUGGESTIONS ? nearMatches(doc, project, reference) : undefined,
-        })),
+    check: (doc, project) => [...unknownElements(doc, project), ...missingSections(doc, project)],
   },
   {
     code: 'XDOC-003',

@@ -5,9 +5,11 @@ import {
   append,
   BDD,
   beside,
+  BRD,
   copy,
   CTR,
   EARS,
+  move,
   only,
   PRD,
   remove,
@@ -68,6 +70,13 @@ export const referenceFixtures = [
     ),
     fires('source code', append(SYS, '[Sweep](../../../src/sweep.py)'), [SYS, 'sweep.py'], {
       severity: 'warning',
+      manual: true,
+    }),
+    fires('Markdown that a SPEC names', append(SPEC, 'rules: ../lending_rules.md'), [SPEC, 'lending_rules'], {
+      manual: true,
+    }),
+    spares('a file that a SPEC is to produce', append(SPEC, 'outputs: [./README.md, ../dist/service.py]')),
+    fires('a definition in angle brackets', append(SYS, '[rota]: <desk rota.md>'), [SYS, 'rota.md'], {
       manual: true,
     }),
     fires('a missing index', append(SYS, '[All](../SYS-00_index.md)'), [SYS, 'SYS-00']),
@@ -182,6 +191,17 @@ export const referenceFixtures = [
       ],
       [REQ, 'BDD.01.14.09'],
     ),
+    fires(
+      'a section file that does not exist',
+      [
+        move(BDD, BDD.replace('BDD-01_reservations.f', 'BDD-01.1_holds.f')),
+        unlink(BRD),
+        swap(REQ, 'BDD.01.14.01', 'BDD-01.1, BDD-01.2'),
+      ],
+      [REQ, 'BDD-01.2'],
+      { says: /BDD-01\.2/ },
+    ),
+    spares('a section of a document in one file', swap(REQ, '@adr: ADR-01', '@adr: ADR-01.3')),
     spares('extra zeros', swap(REQ, 'EARS.01.25.01', 'EARS.001.25.001')),
     spares('a tag in a block of code', append(REQ, '```python\nprint("@ears: EARS.01.25.09")\n```')),
   ),
@@ -243,6 +263,10 @@ export const referenceFixtures = [
       append(REQ, 'Write `@prd: PRD.NN.TT.SS`, never @dataclass: Period.'),
     ),
     spares(
+      'such a block after a line that says so',
+      append(REQ, 'Downstream documents will add:\n\n```\n@spec: SPEC-NN\n```'),
+    ),
+    spares(
       'the form of the tags that later documents will have',
       append(REQ, '### Downstream Tags\n\n```\n@spec: SPEC-NN\n@tasks: TBD\n```'),
     ),
@@ -276,6 +300,7 @@ export const referenceFixtures = [
     'AP-010',
     fires('a repeat in one tag', swap(REQ, '@adr: ADR-01', '@adr: ADR-01, ADR-01'), [REQ, '@adr']),
     fires('a repeated line of a block', after(REQ, '@adr: ADR-01', '\n@adr: ADR-01'), [REQ, '@adr']),
+    spares('two parts of one document', append(TASKS, '@spec: SPEC-01-STORE-01, SPEC-01-STORE-02')),
     spares('one id in two places', append(REQ, '@adr: ADR-01')),
     spares('a list in a SPEC', swap(SPEC, 'brd: BRD.01.01.01', 'brd: [BRD.01.01.01, BRD.01.01.02]')),
   ),

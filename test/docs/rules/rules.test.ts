@@ -1,6 +1,7 @@
 import { check } from '../../../src/docs/check.js';
+import { findingsOf } from '../../../src/docs/findings.js';
 import { RULES } from '../../../src/docs/rules/registry.js';
-import { filesWith } from './example.js';
+import { filesWith, REQ, swap } from './example.js';
 import { FIXTURES } from './fixtures.js';
 import { projectOf } from './overlay.js';
 
@@ -61,6 +62,24 @@ test.each(titled(firing))('%s finds %s', async (code, _name, fixture) => {
     const lenient = await checked(mutations, false, file);
     expect(lenient.findings.map((one) => one.code)).not.toContain(code);
   }
+});
+
+test.each([
+  ['PRD-E006', 'no Traceability', ['REV-S001', 'XDOC-009']],
+  ['CTR-E011', 'no title', ['REV-OA002']],
+  ['REV-L010', 'a broken link to a SPEC', ['REV-L001', 'XDOC-008', 'AP-005']],
+])('%s for %s lists the other codes of that defect', async (code, name, aliases) => {
+  const { findings } = await checked(
+    firing.find((one) => one.code === code && one.name === name).mutations,
+    false,
+  );
+  expect(findings).toMatchObject([{ code, aliases }]);
+});
+
+test('a tag that is copied from a range keeps the elements between its ends', async () => {
+  const project = await projectOf(filesWith(swap(REQ, '@ears: EARS.01.25.01\n', '')));
+  const [{ hit }] = findingsOf(project.at(REQ), project);
+  expect(hit.fix.does).toBe('Adds @ears: EARS.01.25.01, EARS.01.25.02, EARS.01.25.03, EARS.01.25.04');
 });
 
 test.each(titled(nearMisses))('%s spares %s', async (_code, _name, { mutations, strict, also = [] }) => {
