@@ -22,8 +22,9 @@ export async function buildCli() {
     ...commonJs,
     entryPoints: ['dist/client/main.js'],
     outfile: 'dist/cli/program.js',
-    keepNames: true,
-    minify: true,
+    // Names stay, for stack traces. esbuild's keepNames would do that by a call for every closure that is made.
+    minifyWhitespace: true,
+    minifySyntax: true,
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': '__url' },
     legalComments: 'external',

@@ -16,18 +16,17 @@ export interface CheckOptions {
 export function check(project: Project, selection: Selection): CheckResult {
   const { entries, refused, others } = selection;
   if (entries.length + refused.length === 0) throw nothingFound(project, selection);
-  const checked = entries.map((entry) => {
-    const doc = project.open(entry);
-    const found = findingsOf(doc, project);
-    return { result: resultOf(doc, project, found), findings: found.map(({ finding }) => finding) };
-  });
+  // One step for all documents at a time keeps each step's code hot.
+  const docs = entries.map((entry) => project.open(entry));
+  const found = docs.flatMap((doc) => findingsOf(doc, project));
+  const documents = docs.map((doc) => resultOf(doc, project, findingsOf(doc, project)));
   const findings = [
     ...refused.map(([path, refusal]) => refusalOf(path, refusal, undefined, project).finding),
-    ...checked.flatMap((one) => one.findings),
+    ...found.map(({ finding }) => finding),
   ].sort(byPlace);
   return {
     root: project.tree.disk.root,
-    documents: checked.map(({ result }) => result),
+    documents,
     findings,
     skipped: others,
     ...countsOf(findings),

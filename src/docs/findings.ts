@@ -107,17 +107,27 @@ function* unknownSilences(doc: Doc): Iterable<Hit> {
   }
 }
 
-/** What one rule finds, each under the most specific code that it has. */
-function foundBy(rule: Rule, doc: Doc, project: Project): Found[] {
-  const hits = rule === UNKNOWN_SILENCE ? unknownSilences(doc) : (rule.check?.(doc, project) ?? []);
-  return [...hits].flatMap((hit) => {
-    const specific = REFINERS.get(`${rule.code} ${hit.about ?? ''}`)?.find((one) =>
-      layersOf(one.rule).includes(doc.type),
-    )?.rule;
-    if (specific && project.settings.levelOf(specific, doc.type) === 'off') return [];
-    const found = specific ? foundOf(specific, hit, doc, project, rule) : foundOf(rule, hit, doc, project);
-    return isSilenced(found, doc) ? [] : [found];
-  });
+/** A hit under the most specific code that it has, unless that is switched off or silenced. */
+function refined(rule: Rule, hit: Hit, doc: Doc, project: Project): Found | undefined {
+  const specific = REFINERS.get(`${rule.code} ${hit.about ?? ''}`)?.find((one) =>
+    layersOf(one.rule).includes(doc.type),
+  )?.rule;
+  if (specific && project.settings.levelOf(specific, doc.type) === 'off') return undefined;
+  const found = specific ? foundOf(specific, hit, doc, project, rule) : foundOf(rule, hit, doc, project);
+  return isSilenced(found, doc) ? undefined : found;
+}
+
+function runRules(doc: Doc, project: Project): Found[] {
+  const all: Found[] = [];
+  for (const rule of activeRules(doc.type, project.settings)) {
+    const check = rule === UNKNOWN_SILENCE ? unknownSilences : rule.check;
+    if (!check) continue;
+    for (const hit of check(doc, project)) {
+      const found = refined(rule, hit, doc, project);
+      if (found) all.push(found);
+    }
+  }
+  return all.sort((one, other) => byPlace(one.finding, other.finding));
 }
 
 export const byPlace = (one: DocumentFinding, other: DocumentFinding) =>
@@ -128,11 +138,7 @@ const known = once<Project, Map<Doc, Found[]>>(() => new Map());
 export function findingsOf(doc: Doc, project: Project): Found[] {
   if (doc.refusals.length > 0)
     return doc.refusals.map((refusal) => refusalOf(refusal.path, refusal, doc, project));
-  const found =
-    known(project).get(doc) ??
-    activeRules(doc.type, project.settings)
-      .flatMap((rule) => foundBy(rule, doc, project))
-      .sort((one, other) => byPlace(one.finding, other.finding));
+  const found = known(project).get(doc) ?? runRules(doc, project);
   known(project).set(doc, found);
   return found;
 }

@@ -52,7 +52,7 @@ const BY_PREFIX = new Map<string, LayerType>([
 ]);
 
 /** The layer that a word such as `req` or `UTEST` stands for. */
-export const layerOf = (prefix: string) => BY_PREFIX.get(prefix.toUpperCase());
+export const layerOf = (prefix: string) => BY_PREFIX.get(prefix) ?? BY_PREFIX.get(prefix.toUpperCase());
 
 /** For patterns: every word that can open an id. */
 export const PREFIXES = [...BY_PREFIX.keys()].join('|');

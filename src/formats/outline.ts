@@ -1,4 +1,4 @@
-import { parser } from '@lezer/markdown';
+import { parser, type Element, type InlineParser } from '@lezer/markdown';
 import { linesOf, trimmed, type Span } from './spans.js';
 
 export interface Heading extends Span {
@@ -61,31 +61,51 @@ export const emptyOutline = (): Outline => ({
 // The parser takes quadratic time within a paragraph, a line, a link definition and a table's rule. So it gets
 // text in bounded pieces, and those two kinds of block are found here.
 const PIECE = /[ \t]{0,40}\|[^\n]{0,4000}|(?:[^\n]|\n(?![ \t]{0,40}\|)){1,4000}/g;
-const LONG_LINE = /^(.{300})(.{700,})$/gm;
+const LONG_LINE = 1000;
 const MARKS = /[`<]|\]\(/;
 
-const inlineParser = parser.configure({ remove: ['Emphasis', 'HardBreak', 'Entity'] });
+const PLAIN_RUN = /[^\\`<![\]]+/y;
+
+/** Without it, each of the parser's inline rules is tried at each character. */
+const plainRun: InlineParser = {
+  name: 'PlainRun',
+  before: 'Escape',
+  parse({ text, offset }, _next, at) {
+    PLAIN_RUN.lastIndex = at - offset;
+    return PLAIN_RUN.test(text) ? offset + PLAIN_RUN.lastIndex : -1;
+  },
+};
+
+const inlineParser = parser.configure({
+  remove: ['Emphasis', 'HardBreak', 'Entity'],
+  parseInline: [plainRun],
+});
 const blockParser = inlineParser.configure({ remove: ['LinkReference'] });
-blockParser.parseInline = (text, offset) =>
-  MARKS.test(text)
-    ? [...text.matchAll(PIECE)].flatMap(({ 0: piece, index }) =>
-        MARKS.test(piece) ? inlineParser.parseInline(piece, offset + index) : [],
-      )
-    : [];
+blockParser.parseInline = (text, offset) => {
+  const elements: Element[] = [];
+  for (const { 0: piece, index } of MARKS.test(text) ? text.matchAll(PIECE) : []) {
+    if (MARKS.test(piece)) elements.push(...inlineParser.parseInline(piece, offset + index));
+  }
+  return elements;
+};
+
+const tamed = (line: string) =>
+  line.slice(0, 300).replace(/^( {0,3})<(?!!--)/, '$1x') +
+  line.slice(300).replace(/[ \t]{40}/g, '.'.repeat(40));
 
 /** Same offsets. Only a long run of white space, or a tag that opens a long line, is costly. */
-const forParser = (text: string) =>
-  text
-    .replace(/[\u00A0\u3000]/g, ' ')
-    .replace(
-      LONG_LINE,
-      (_line, start: string, rest: string) =>
-        start.replace(/^( {0,3})<(?!!--)/, '$1x') + rest.replace(/[ \t]{40}/g, '.'.repeat(40)),
-    );
+function forParser(text: string): string {
+  const spaced = text.replace(/[\u00A0\u3000]/g, ' ');
+  const lines = spaced.split('\n');
+  return lines.some(({ length }) => length >= LONG_LINE)
+    ? lines.map((line) => (line.length >= LONG_LINE ? tamed(line) : line)).join('\n')
+    : spaced;
+}
 
 const isRule = (line: string) => /^[ \t>|:-]+$/.test(line) && line.includes('|') && line.includes('-');
 
 function addTables(text: string, paragraph: Span, tables: Table[]): void {
+  if (!text.slice(paragraph.from, paragraph.to).includes('|')) return;
   const lines = linesOf(text, paragraph);
   const slice = (line: Span | undefined) => (line ? text.slice(line.from, line.to) : '');
   const rule = lines.findIndex((line, at) => isRule(slice(line)) && slice(lines[at - 1]).includes('|'));
@@ -173,7 +193,7 @@ export function outlineOf(text: string, start = 0): Outline {
         paragraphs.push(span);
         addTables(text, span, tables);
       } else if (name === 'ListItem')
-        items.push({ list: lists.at(-1) ?? 0, nested: lists.length > 1, ...span });
+        items.push({ from: span.from, to: span.to, list: lists.at(-1) ?? 0, nested: lists.length > 1 });
       else if (name === 'BulletList' || name === 'OrderedList') lists.push(span.from);
       else if (name === 'Blockquote') quotes++;
       else if (name === 'InlineCode') aside('code', span);
@@ -183,7 +203,7 @@ export function outlineOf(text: string, start = 0): Outline {
         if (name === 'FencedCode') fences.push(fenceOf(text, span));
         return false;
       } else if (name === 'Link' || name === 'Image')
-        open.push({ labelFrom: span.from + (name === 'Link' ? 1 : 2), ...span });
+        open.push({ from: span.from, to: span.to, labelFrom: span.from + (name === 'Link' ? 1 : 2) });
       else if (name === 'URL') {
         aside('url', span);
         const link = open.at(-1);

@@ -77,9 +77,10 @@ export function readYaml(text: string, { from: start, to: end }: Span = { from: 
       return { ...span, value: null, size: 1 };
     }
     if (node.anchor) anchors.set(node.anchor, undefined);
-    const made: YamlNode = { ...span, value: null, size: 1, tag: node.tag };
+    const made: YamlNode = { from: span.from, to: span.to, value: null, size: 1, tag: node.tag };
     if (isScalar(node)) {
-      Object.assign(made, { value: node.value, text: node.value === null ? '' : (node.source ?? '') });
+      made.value = node.value;
+      made.text = node.value === null ? '' : (node.source ?? '');
       yaml.scalars.push({ key, from: at, node: made });
     } else if (isSeq(node)) {
       made.items = node.items.map((item) => convert(item, key, span.from, depth + 1));

@@ -1,9 +1,9 @@
 import { beginningIn, merged } from '../../formats/spans.js';
-import type { Doc } from './document.js';
+import { acrossPages, type Doc } from './document.js';
 import { numberedElements } from './elements.js';
 import { documentKey, ID_IN_TEXT, keyOf, parseId, type Reference } from './ids.js';
 import { grouped } from './inventory.js';
-import { once } from './page.js';
+import { once, type Page } from './page.js';
 import type { Project } from './project.js';
 import type { Part } from './sections.js';
 import { holdsTags, tagsOf, type Tag } from './tags.js';
@@ -12,16 +12,22 @@ export interface Citation extends Part {
   reference: Reference;
 }
 
+/** The words of a page that have the look of an id. */
+export const idsOn = once((page: Page) =>
+  Array.from(page.text.matchAll(ID_IN_TEXT), (match) => ({ id: match[0], at: match.index })),
+);
+
 /** Every well-formed id in a document's text and tag blocks. */
 export const citationsOf = once((doc: Doc): Citation[] =>
-  doc.pages.flatMap((page) =>
-    [...page.text.matchAll(ID_IN_TEXT)].flatMap(({ index: from, 0: id }) => {
+  acrossPages(doc, (page) => {
+    const citations: Citation[] = [];
+    for (const { id, at } of idsOn(page)) {
       const reference = parseId(id);
-      return reference && holdsTags(page, from, doc.type)
-        ? [{ page, from, to: from + id.length, reference }]
-        : [];
-    }),
-  ),
+      if (reference && holdsTags(page, at, doc.type))
+        citations.push({ page, from: at, to: at + id.length, reference });
+    }
+    return citations;
+  }),
 );
 
 /** What a tag's value stands for: itself, or for the end of a range, all that exists since its start. */

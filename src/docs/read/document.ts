@@ -80,3 +80,7 @@ export function documentOf(entry: Entry, tree: Tree): Doc {
   latest.set(entry, { opened, doc });
   return doc;
 }
+
+/** Most documents have one page, and `flatMap` copies slowly. */
+export const acrossPages = <T>({ pages }: Doc, read: (page: Page) => T[]): T[] =>
+  pages.length === 1 && pages[0] ? read(pages[0]) : pages.flatMap(read);

@@ -15,7 +15,8 @@ export const padded = (number: number) => String(number).padStart(2, '0');
 
 export const documentKey = ({ type, number }: Reference) => `${type}-${number}`;
 
-export const elementId = (type: LayerType, ...numbers: number[]) => [type, ...numbers.map(padded)].join('.');
+export const elementId = (type: LayerType, number: number, code: number, sequence: number) =>
+  `${type}.${padded(number)}.${padded(code)}.${padded(sequence)}`;
 
 /** The same for every spelling of one id. */
 export function keyOf({ type, number, kind, sub, element }: Reference): string {
@@ -43,7 +44,8 @@ export function parseId(id: string): Reference | undefined {
       }
     );
   }
-  const [, prefix = '', number, sub] = DOCUMENT.exec(id) ?? [];
+  const match = DOCUMENT.exec(id);
+  const { 1: prefix = '', 2: number, 3: sub } = match ?? [];
   const type = layerOf(prefix);
   if (type)
     return {

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import type { Span } from '../../formats/spans.js';
 import type { YamlEntry } from '../../formats/yaml-tree.js';
-import { yamlOf, type Doc } from './document.js';
+import { acrossPages, yamlOf, type Doc } from './document.js';
 import { folderOf, namedFile } from './names.js';
 import { once, type Page } from './page.js';
 import type { Part } from './sections.js';
@@ -35,9 +35,11 @@ function linkAt(page: Page, kind: Link['kind'], url: Span, whole = url, label?: 
   const isWeb = /^(?:[a-z][a-z\d+.-]{1,30}:|\/\/|www\.)/i.test(address);
   const cut = isWeb ? -1 : address.search(/[#?]/);
   const written = cut === -1 ? address : address.slice(0, cut);
-  const path = decoded(written)
-    .replace(/\\(?=[_()])/g, '')
-    .replaceAll('\\', '/');
+  const path = /[%\\]/.test(written)
+    ? decoded(written)
+        .replace(/\\(?=[_()])/g, '')
+        .replaceAll('\\', '/')
+    : written;
   const local =
     path === ''
       ? page.path
@@ -85,14 +87,15 @@ export const linksOn = once((page: Page): Link[] => {
       const from = indices?.[1]?.[0] ?? 0;
       return linkAt(page, 'source', { from, to: from + value.replace(/\.$/, '').length });
     });
-  return [
-    ...page.outline.links.map((link) => linkAt(page, 'link', link.url, link, link.label)),
-    ...[page.frontMatter, ...blocks].flatMap((yaml) => yamlLinks(page, yaml?.scalars ?? [])),
-    ...sources,
-  ];
+  return page.outline.links
+    .map((link) => linkAt(page, 'link', link.url, link, link.label))
+    .concat(
+      [page.frontMatter, ...blocks].flatMap((yaml) => yamlLinks(page, yaml?.scalars ?? [])),
+      sources,
+    );
 });
 
-export const linksOf = once((doc: Doc) => doc.pages.flatMap((page) => linksOn(page)));
+export const linksOf = once((doc: Doc) => acrossPages(doc, linksOn));
 
 /** How a page would write the way to a file, in the manner of a link that it has. */
 export function addressOf(from: string, target: string, like?: Link): string {

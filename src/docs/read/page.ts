@@ -17,23 +17,25 @@ import { formatOf } from './names.js';
 export function once<Key extends object, Value>(compute: (key: Key) => Value): (key: Key) => Value {
   const known = new WeakMap<Key, { value: Value }>();
   return (key) => {
-    const entry = known.get(key) ?? { value: compute(key) };
-    known.set(key, entry);
+    let entry = known.get(key);
+    if (!entry) known.set(key, (entry = { value: compute(key) }));
     return entry.value;
   };
 }
 
 /** The words as a reader sees them: no emphasis, tags or link targets. */
 export const plain = (text: string) =>
-  text
-    .slice(0, 2000)
-    .replace(/!?\[([^[\]]*)\]\([^()]*\)/g, '$1')
-    .replace(
-      /<\/?(?:a|b|br|span|em|strong|code)\b[^<>]*>|\{#[^{}]*\}|[*`]|~~|(?<![\p{L}\p{N}_])_+|_{1,3}(?![\p{L}\p{N}_])/gu,
-      '',
-    )
-    .replace(/\s+/g, ' ')
-    .trim();
+  text.length < 2000 && !/[[<{*`~_]|\s\s|[^\S ]/.test(text)
+    ? text.trim()
+    : text
+        .slice(0, 2000)
+        .replace(/!?\[([^[\]]*)\]\([^()]*\)/g, '$1')
+        .replace(
+          /<\/?(?:a|b|br|span|em|strong|code)\b[^<>]*>|\{#[^{}]*\}|[*`]|~~|(?<![\p{L}\p{N}_])_+|_{1,3}(?![\p{L}\p{N}_])/gu,
+          '',
+        )
+        .replace(/\s+/g, ' ')
+        .trim();
 
 export interface TitledHeading extends Heading {
   title: string;
@@ -75,9 +77,14 @@ export class Page {
     this.outline = outlineOf(text, this.start);
     const titled = new Map<Heading | undefined, TitledHeading>();
     for (const heading of this.outline.headings) {
+      const { from, to, level, words, end } = heading;
       const made = {
-        title: plain(this.slice(heading.words)),
-        ...heading,
+        from,
+        to,
+        level,
+        words,
+        end,
+        title: plain(this.slice(words)),
         parent: titled.get(heading.parent),
       };
       titled.set(heading, made);

@@ -45,7 +45,8 @@ function keysOf(names: string): string[] {
   return keys;
 }
 
-export const firstName = (names: string) => names.split(' / ', 1).join('');
+export const firstName = (names: string) =>
+  names.includes(' / ') ? names.slice(0, names.indexOf(' / ')) : names;
 
 /** A smoke test has a way back in place of a coverage matrix. */
 export const requiredSections = ({ layer, kind }: Doc) =>

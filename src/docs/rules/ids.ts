@@ -1,4 +1,5 @@
 import { TEST_KINDS } from '../layers.js';
+import { idsOn } from '../read/citations.js';
 import type { Doc } from '../read/document.js';
 import { elementsOf, type Element } from '../read/elements.js';
 import { elementId, ID_IN_TEXT, keyOf, LEGACY_ID, normalised, parseId } from '../read/ids.js';
@@ -149,11 +150,8 @@ const MIXED = /^[A-Z]+(?:-\d{2,}\.\d{2,}\.\d{2,}|\.\d{2,}(?:-\d{2,}[-.]|\.\d{2,}
 function* mixedNotations(doc: Doc, project: Project): Iterable<Hit> {
   let reported: Set<string> | undefined;
   for (const page of doc.prose) {
-    for (const {
-      match: [id],
-      at,
-    } of page.inProse(ID_IN_TEXT)) {
-      if (!MIXED.test(id) || parseId(id)) continue;
+    for (const { id, at } of idsOn(page)) {
+      if (!MIXED.test(id) || page.zoneAt(at) !== 'prose' || parseId(id)) continue;
       reported ??= new Set([
         ...tagsOf(doc).map(({ value }) => value),
         ...elementsOf(doc).all.map((one) => one.id),

@@ -1,15 +1,15 @@
 import { leaves } from '../read/disk.js';
 import type { Doc } from '../read/document.js';
 import { titleOf } from '../read/fields.js';
-import { linksOf } from '../read/links.js';
+import { linksOf, type Link } from '../read/links.js';
 import { anchorsOf, plain } from '../read/page.js';
 import type { Project } from '../read/project.js';
 import { NUMBER, titleKey } from '../read/sections.js';
 import { numberOf } from './numbering.js';
 import { ASSISTED, quoted, replace, type Hit, type Rule } from './rule.js';
 
-function labelledLinks(doc: Doc) {
-  return linksOf(doc).flatMap((link) => {
+function labelled(links: Link[]) {
+  return links.flatMap((link) => {
     const { page, label, target } = link;
     return label && target !== undefined && !leaves(target)
       ? [{ link, target, label: { ...label, page }, text: page.slice(label).slice(0, 300) }]
@@ -18,7 +18,7 @@ function labelledLinks(doc: Doc) {
 }
 
 function* sectionLabels(doc: Doc, { tree }: Project): Iterable<Hit> {
-  for (const { link, target, label, text } of labelledLinks(doc)) {
+  for (const { link, target, label, text } of labelled(linksOf(doc).filter(({ anchor }) => anchor))) {
     const said = link.anchor ? /(?:\bSection |§ ?)(\d+(?:\.\d+)*)(?:[.:] (.+))?$/di.exec(text) : null;
     const page = said ? tree.page(target) : undefined;
     const heading = page && anchorsOf(page).get(link.anchor?.toLowerCase() ?? '');
@@ -48,7 +48,7 @@ function* sectionLabels(doc: Doc, { tree }: Project): Iterable<Hit> {
 }
 
 function* titleLabels(doc: Doc, project: Project): Iterable<Hit> {
-  for (const { link, target, label, text } of labelledLinks(doc)) {
+  for (const { link, target, label, text } of labelled(linksOf(doc))) {
     const [other, said] = [project.at(target), /^[A-Z]+-\d+: (.+)$/.exec(text)?.[1]];
     if (
       !other ||

@@ -94,14 +94,14 @@ function missingTarget(doc: Doc, project: Project, link: Link, alike: Link[], ta
 function* brokenLinks(doc: Doc, project: Project): Iterable<Hit> {
   const links = linksOf(doc).filter((link) => isChecked(link) && !isAbsolute(link));
   const keyOf = ({ page, target = '' }: Link) => `${page.path}\0${target}`;
-  const byTarget = grouped(links, keyOf);
+  let byTarget: Map<string, Link[]> | undefined;
   for (const link of links) {
     const { target, anchor, written } = link;
     if (target === undefined || leaves(target)) continue;
-    const alike = byTarget.get(keyOf(link)) ?? [];
     if (!project.tree.exists(target)) {
+      const alike = (byTarget ??= grouped(links, keyOf)).get(keyOf(link)) ?? [];
       if (alike[0] === link) yield missingTarget(doc, project, link, alike, target);
-    } else if (isPlaceholderFile(target, project))
+    } else if (!project.inventory.entries.has(target) && isPlaceholderFile(target, project))
       yield {
         message: `${written} is only a placeholder.`,
         where: link,
@@ -122,14 +122,13 @@ function* brokenLinks(doc: Doc, project: Project): Iterable<Hit> {
 }
 
 function* unlinkedSources(doc: Doc, project: Project): Iterable<Hit> {
+  if (!project.settings.strict) return;
   const linked = new Set(
     linksOf(doc)
       .map(({ target = '' }) => parseName(stemOf(target)))
       .map((name) => `${name?.type ?? ''}${name?.number ?? ''}`),
   );
-  for (const tag of project.settings.strict
-    ? doc.layer.sources.flatMap((type) => chainTags(doc, type))
-    : []) {
+  for (const tag of doc.layer.sources.flatMap((type) => chainTags(doc, type))) {
     const [source] = tag.reference ? project.find(doc, tag.reference) : [];
     const key = `${source?.main.type ?? ''}${source?.main.number ?? ''}`;
     if (!source || linked.has(key)) continue;

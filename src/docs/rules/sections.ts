@@ -270,10 +270,8 @@ export const sectionRules: Rule[] = [
     check(doc) {
       const page = doc.prose[0];
       const heading = titleHeading(page);
-      const isAnchored =
-        page && new RegExp(`(?:id|name)=["']${doc.id}["']|\\{#${doc.id}\\}`, 'i').test(page.text);
-      if (!page || isAnchored || heading?.title.includes(doc.id) || titleIds(doc)[0]?.page === page)
-        return [];
+      if (!page || heading?.title.includes(doc.id) || titleIds(doc)[0]?.page === page) return [];
+      if (new RegExp(`(?:id|name)=["']${doc.id}["']|\\{#${doc.id}\\}`, 'i').test(page.text)) return [];
       const fix = heading && insert(page, heading.words.from, `${doc.id}: `);
       return [
         {
