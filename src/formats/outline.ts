@@ -188,6 +188,7 @@ export function outlineOf(text: string, start = 0): Outline {
   blockParser.parse(forParser(text.slice(start))).iterate({
     enter(node) {
       const { name } = node;
+      if (name.endsWith('Mark')) return false;
       const span = { from: start + node.from, to: start + node.to };
       if (name === 'Paragraph') {
         paragraphs.push(span);
@@ -212,7 +213,7 @@ export function outlineOf(text: string, start = 0): Outline {
         if (link) links.push({ from: link.from, to: link.to, label, url });
       } else if (name.includes('Heading') && quotes + lists.length === 0)
         addHeading(text, Number(name.at(-1)), span, headings);
-      return true;
+      return name !== 'InlineCode';
     },
     leave({ name }) {
       if (name === 'BulletList' || name === 'OrderedList') lists.pop();

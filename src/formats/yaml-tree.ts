@@ -1,7 +1,5 @@
-import { Composer, isAlias, isMap, isNode, isScalar, isSeq, Lexer, Parser, type CST } from 'yaml';
-import { inputError } from '../model/errors.js';
 import type { Edit } from './editable.js';
-import { trimmed, type Span } from './spans.js';
+import type { Span } from './spans.js';
 
 /** A YAML value with its place in the text. */
 export interface YamlNode extends Span {
@@ -24,100 +22,10 @@ export interface YamlEntry {
 
 export interface Yaml {
   root: YamlNode | undefined;
-  /** The first, and how many there are. */
-  error: { message: string; at: number; count: number } | undefined;
+  error: { message: string; at: number } | undefined;
   /** Every scalar, with the key that it stands under. */
   scalars: YamlEntry[];
   repeats: { first: YamlEntry; again: YamlEntry }[];
-}
-
-const MOST = { depth: 100, nodes: 1_000_000 };
-/** A long text that an alias repeats counts as several values. */
-const CHARACTERS_PER_VALUE = 20;
-
-const tooDeep = () => inputError(`its YAML is nested more than ${MOST.depth} levels deep`);
-const tooLarge = () => inputError('its YAML, with aliases written out, has over a million values');
-
-/** Stops before the library's recursion can exhaust the stack, which may end the process. */
-function* shallowTokens(source: string): Generator<CST.Token> {
-  const parser = new Parser();
-  for (const lexeme of new Lexer().lex(source)) {
-    yield* parser.next(lexeme);
-    if (parser.stack.length > 2 * MOST.depth) throw tooDeep();
-  }
-  yield* parser.end();
-}
-
-/** Reads a part of a text. Throws for aliases or nesting that run away. */
-export function readYaml(text: string, { from: start, to: end }: Span = { from: 0, to: text.length }): Yaml {
-  const source = text.slice(start, end);
-  // The library's own check for repeated keys takes quadratic time.
-  const documents = [...new Composer({ uniqueKeys: false }).compose(shallowTokens(source))];
-  const yaml: Yaml = { root: undefined, error: undefined, scalars: [], repeats: [] };
-  const errors = documents.flatMap((one) => one.errors);
-  if (errors[0])
-    return {
-      ...yaml,
-      error: { message: errors[0].message, at: start + errors[0].pos[0], count: errors.length },
-    };
-  const anchors = new Map<string, YamlNode | undefined>();
-  let copied = 0;
-
-  function convert(node: unknown, key: string, at: number, depth: number): YamlNode {
-    if (depth > MOST.depth) throw tooDeep();
-    if (!isNode(node) || !node.range) return { from: at, to: at, value: null, size: 1 };
-    const span = { from: start + node.range[0], to: start + node.range[1] };
-    if (isAlias(node)) {
-      const known = anchors.get(node.source);
-      copied += (known?.size ?? 0) + (known?.text?.length ?? 0) / CHARACTERS_PER_VALUE;
-      if (copied > MOST.nodes) throw tooLarge();
-      if (known) return { ...known, ...span };
-      if (anchors.has(node.source)) throw inputError(`its YAML alias *${node.source} contains itself`);
-      yaml.error ??= { message: `The alias *${node.source} has no anchor`, at: span.from, count: 1 };
-      return { ...span, value: null, size: 1 };
-    }
-    if (node.anchor) anchors.set(node.anchor, undefined);
-    const made: YamlNode = { from: span.from, to: span.to, value: null, size: 1, tag: node.tag };
-    if (isScalar(node)) {
-      made.value = node.value;
-      made.text = node.value === null ? '' : (node.source ?? '');
-      yaml.scalars.push({ key, from: at, node: made });
-    } else if (isSeq(node)) {
-      made.items = node.items.map((item) => convert(item, key, span.from, depth + 1));
-      made.value = made.items.map(({ value }) => value);
-    } else if (isMap(node)) {
-      made.entries = node.items.map((pair) => {
-        const name = isScalar(pair.key) ? (pair.key.source ?? '') : '';
-        const from = start + ((isNode(pair.key) ? pair.key.range?.[0] : undefined) ?? 0);
-        return { key: name, from, node: convert(pair.value, name, from, depth + 1) };
-      });
-      made.value = Object.fromEntries(
-        [...distinct(made.entries).values()].map((one) => [one.key, one.node.value]),
-      );
-    }
-    const children = made.items ?? made.entries?.map((entry) => entry.node) ?? [];
-    made.size += children.reduce((sum, { size }) => sum + size, 0);
-    if (made.size > MOST.nodes) throw tooLarge();
-    if (!/[[{]/.test(text.charAt(span.from))) made.to = children.at(-1)?.to ?? trimmed(text, span).to;
-    if (node.anchor) anchors.set(node.anchor, made);
-    return made;
-  }
-
-  function distinct(entries: YamlEntry[]): Map<string, YamlEntry> {
-    const own = new Map<string, YamlEntry>();
-    for (const again of entries.filter(({ key }) => key !== '<<')) {
-      const first = own.get(again.key);
-      if (first) yaml.repeats.push({ first, again });
-      else own.set(again.key, again);
-    }
-    const merged = entries.filter(({ key }) => key === '<<').flatMap(({ node }) => node.items ?? [node]);
-    for (const entry of merged.flatMap((node) => node.entries ?? []))
-      if (!own.has(entry.key)) own.set(entry.key, entry);
-    return own;
-  }
-
-  const roots = documents.map(({ contents }) => convert(contents, '', start, 0));
-  return { ...yaml, root: roots.findLast(({ value }) => value !== null) };
 }
 
 const FEW_KEYS = 16;

@@ -5,7 +5,7 @@ import { findAgain, type Finding } from '../../docs/critiques/read.js';
 import { formatOf } from '../../docs/read/names.js';
 import { canSave, editable, type Editable } from '../../formats/editable.js';
 import { withLock } from '../../formats/lock.js';
-import { readYaml } from '../../formats/yaml-tree.js';
+import { readYaml } from '../../formats/yaml-reader.js';
 import { blocked, messageOf } from '../../model/errors.js';
 import { fenced, oneLine, withoutInvisible } from '../../model/untrusted.js';
 import type { Desk } from '../commands/revise.js';

@@ -39,6 +39,8 @@ export class Disk {
   /** Links and folders that the scan could not follow. */
   readonly refusals = new Map<string, Refusal>();
   private readonly files = new Map<string, Editable | Refusal | undefined>();
+  /** The plain files that the scan met. No link lies on the way to them. */
+  private readonly scanned = new Set<string>();
   private readonly present = new Map<string, boolean>();
 
   constructor(readonly root: string) {
@@ -51,7 +53,7 @@ export class Disk {
       if (entry.isDirectory()) this.scan(path);
       else if (entry.isFile()) this.paths.push(path);
       else if (entry.isSymbolicLink()) this.follow(path);
-      if (entry.isFile()) this.present.set(path, true);
+      if (entry.isFile()) this.scanned.add(path);
     }
   }
 
@@ -80,6 +82,7 @@ export class Disk {
   }
 
   exists(path: string): boolean {
+    if (this.scanned.has(path)) return true;
     const known = this.present.get(path) ?? existsSync(join(this.root, path));
     this.present.set(path, known);
     return known;
@@ -91,16 +94,16 @@ export class Disk {
 
   /** `undefined` if there is no such file. */
   read(path: string): Editable | Refusal | undefined {
-    if (!this.files.has(path)) this.files.set(path, this.load(path));
+    if (!this.files.has(path)) this.files.set(path, this.load(path, true));
     return this.files.get(path);
   }
 
   /** As it is now, whatever was read before. */
-  load(path: string): Editable | Refusal | undefined {
+  load(path: string, isKnown = false): Editable | Refusal | undefined {
     try {
       const stats = statSync(join(this.root, path));
       if (!stats.isFile()) return undefined;
-      if (this.escapes(path)) return OUTSIDE;
+      if (!(isKnown && this.scanned.has(path)) && this.escapes(path)) return OUTSIDE;
       if (stats.size > MAX_MEGABYTES << 20)
         return { refused: 'size', why: `it is larger than ${MAX_MEGABYTES} MB` };
       const why = 'it is not UTF-8 or UTF-16, and its code page cannot be told';

@@ -1,4 +1,5 @@
-import { readYaml, type Yaml } from '../../formats/yaml-tree.js';
+import { readYaml } from '../../formats/yaml-reader.js';
+import type { Yaml } from '../../formats/yaml-tree.js';
 import type { LayerType } from '../../model/documents.js';
 import { SpecloomError } from '../../model/errors.js';
 import { LAYERS, PREFIXES, type Layer } from '../layers.js';
@@ -41,7 +42,7 @@ export const yamlOf = once((page: Page): Yaml[] =>
 );
 
 function refusalOf(page: Page, type: LayerType): Refusal | undefined {
-  const hashed = HASHED_ID.exec(page.text)?.[1];
+  const hashed = /\.\d\d\.\d{0,3}[a-f]/.test(page.text) ? HASHED_ID.exec(page.text)?.[1] : undefined;
   if (hashed) return { refused: 'dialect', why: `its id ${hashed} belongs to ${DIALECT}` };
   try {
     if (type === 'SPEC') yamlOf(page);

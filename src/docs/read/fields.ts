@@ -3,7 +3,7 @@ import { entryAt, nodeAt, type YamlEntry, type YamlNode } from '../../formats/ya
 import { FIELD_NAMES } from '../layers.js';
 import { yamlOf, type Doc } from './document.js';
 import { featuresOf } from './gherkin.js';
-import { once, plain, type Page } from './page.js';
+import { once, plain, remembered, type Page } from './page.js';
 import { section, tablesIn, type Part } from './sections.js';
 
 /** A value of Document Control, or of a SPEC's `metadata`. */
@@ -21,7 +21,7 @@ const fold = (name: string) =>
 const SYNONYMS = new Map(
   FIELD_NAMES.flatMap((names) => names.map((name) => [fold(name), fold(names[0] ?? '')])),
 );
-export const fieldKey = (name: string) => SYNONYMS.get(fold(name)) ?? fold(name);
+export const fieldKey = remembered((name) => SYNONYMS.get(fold(name)) ?? fold(name));
 
 export const frontMatter = (doc: Doc) => doc.prose[0]?.frontMatter?.root;
 
@@ -67,7 +67,15 @@ function controlFields(doc: Doc): Field[] {
   const rows = (table ? [...table.rows, table.header] : []).flatMap((row) => {
     const [name, value] = page.cells(row);
     return name && value
-      ? [{ ...value, page, name: plain(page.slice(name)), value: plain(page.slice(value)) }]
+      ? [
+          {
+            from: value.from,
+            to: value.to,
+            page,
+            name: plain(page.slice(name)),
+            value: plain(page.slice(value)),
+          },
+        ]
       : [];
   });
   const lines = [...page.inProse(LABELLED_LINE, control)].map(({ match }) => {

@@ -30,6 +30,15 @@ function decoded(text: string): string {
 /** From the root of a project or a machine. */
 export const isAbsolute = ({ written }: Link) => /^(?:\/(?!\/)|[a-z]:[\\/]|file:)/i.test(written);
 
+/** Nearly every link goes some folders up and then plainly down, and that takes no parsing. */
+function followed(folder: string, path: string): string {
+  let [from, at] = [folder, 0];
+  for (; from !== '' && path.startsWith('../', at); at += 3) from = folderOf(from);
+  const rest = path.slice(at);
+  if (/^[./]|\/[./]|\/$|^$/.test(rest)) return posix.join(folder || '.', path).replace(/\/$/, '');
+  return from === '' ? rest : `${from}/${rest}`;
+}
+
 function linkAt(page: Page, kind: Link['kind'], url: Span, whole = url, label?: Span): Link {
   const address = page.slice(url);
   const isWeb = /^(?:[a-z][a-z\d+.-]{1,30}:|\/\/|www\.)/i.test(address);
@@ -40,10 +49,7 @@ function linkAt(page: Page, kind: Link['kind'], url: Span, whole = url, label?: 
         .replace(/\\(?=[_()])/g, '')
         .replaceAll('\\', '/')
     : written;
-  const local =
-    path === ''
-      ? page.path
-      : posix.join(path.startsWith('/') ? '.' : folderOf(page.path), path).replace(/\/$/, '');
+  const local = path === '' ? page.path : followed(path.startsWith('/') ? '' : folderOf(page.path), path);
   const anchor =
     !isWeb && address.includes('#') ? decoded(address.slice(address.indexOf('#') + 1)) : undefined;
   return {

@@ -9,9 +9,12 @@ import {
   type Outline,
 } from '../../formats/outline.js';
 import { countBefore, lastAt, linesOf, spanAt, type Span } from '../../formats/spans.js';
-import { readYaml, type Yaml } from '../../formats/yaml-tree.js';
+import { readYaml } from '../../formats/yaml-reader.js';
+import type { Yaml } from '../../formats/yaml-tree.js';
 import { inputError } from '../../model/errors.js';
 import { formatOf } from './names.js';
+
+const MOST_REMEMBERED = 5000;
 
 /** Computes a fact about an object once. */
 export function once<Key extends object, Value>(compute: (key: Key) => Value): (key: Key) => Value {
@@ -20,6 +23,20 @@ export function once<Key extends object, Value>(compute: (key: Key) => Value): (
     let entry = known.get(key);
     if (!entry) known.set(key, (entry = { value: compute(key) }));
     return entry.value;
+  };
+}
+
+/** For a function of short texts that recur from document to document, such as titles. */
+export function remembered(compute: (text: string) => string): (text: string) => string {
+  const known = new Map<string, string>();
+  return (text) => {
+    let value = known.get(text);
+    if (value !== undefined) return value;
+    if (known.size >= MOST_REMEMBERED) known.clear();
+    // Copied, since a slice would keep the whole of its file in a worker's memory.
+    const own = ` ${text}`.slice(1);
+    known.set(own, (value = compute(own)));
+    return value;
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Fence, Item, Table } from '../../formats/outline.js';
 import { beginningIn, type Span } from '../../formats/spans.js';
 import type { Doc } from './document.js';
-import { once, type Page, type TitledHeading } from './page.js';
+import { once, remembered, type Page, type TitledHeading } from './page.js';
 
 /** A stretch of one page. */
 export interface Part extends Span {
@@ -17,7 +17,7 @@ export interface Section extends Part {
 
 export const NUMBER = /^(?:Section )?(\d{1,3}(?:\.\d{1,3}){0,5})[.):]?(?: |$)/i;
 
-export const titleKey = (title: string) =>
+export const titleKey = remembered((title) =>
   title
     .replace(/^[A-Z]+-\d[\d.-]*:?\s/, '')
     .replace(NUMBER, '')
@@ -25,7 +25,8 @@ export const titleKey = (title: string) =>
     .toLowerCase()
     .replaceAll('&', ' and ')
     .replace(/[^\p{L}\p{N}]+/gu, ' ')
-    .trim();
+    .trim(),
+);
 
 /** The title of a file counts only where the file is one section of the document. */
 export const sectionsOf = once((doc: Doc): Section[] =>

@@ -45,6 +45,7 @@ const COUNT = new RegExp(
 
 function* counts(page: Page): Iterable<Hit> {
   const { tables, items } = page.outline;
+  if (!/[se]\*{0,2}:\*{0,2}\n/i.test(page.text)) return;
   for (const { match, at } of page.inProse(COUNT)) {
     const [written = '', from] = [match[1]?.toLowerCase(), at + match[0].length];
     const limit = beginningIn(page.headings, { from, to: from + 20_000 })[0]?.from ?? from + 20_000;

@@ -1,5 +1,5 @@
 import { linesOf, type Span } from '../../formats/spans.js';
-import { readYaml } from '../../formats/yaml-tree.js';
+import { readYaml } from '../../formats/yaml-reader.js';
 import type { Page } from '../read/page.js';
 import { inFile, type Change } from './rule.js';
 
@@ -28,8 +28,7 @@ export function repair(page: Page, span: Span): Change | undefined {
       return { ...inFile(page, edits), reveals: true };
     }
     const at = text.slice(0, error.at).split('\n').length - 1;
-    // Each repair reads the text again, and one line makes a few errors at most.
-    const mended = error.count > 5 * MOST_REPAIRS ? undefined : withQuotes(lines[at] ?? '');
+    const mended = withQuotes(lines[at] ?? '');
     if (mended !== undefined) lines[at] = mended;
     else if (/^ *\t/m.test(text))
       lines.forEach(

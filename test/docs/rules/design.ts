@@ -25,7 +25,7 @@ export const designFixtures = [
   rule(
     'REV-Y001',
     fires('a scalar that opens with @', swap(SPEC, 'p95_ms: 500', 'p95_ms: @threshold'), [SPEC, 'p95_ms']),
-    fires('a wrong indent', swap(SPEC, '  package:', '   - package:'), [SPEC, 'language'], { manual: true }),
+    fires('a wrong indent', swap(SPEC, '  package:', '   - package:'), [SPEC, '- package'], { manual: true }),
     fires('a companion that does not parse', write(SCHEMAS, 'schemas:\n\tPeriod: { type: string }\n'), [
       SCHEMAS,
       'Period',
