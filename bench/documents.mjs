@@ -32,12 +32,17 @@ function projectOf(files) {
 export function documents() {
   const files = layeredProject(450, 5e6);
   const [small, large] = [projectOf(files), projectOf(layeredProject(4500, 50e6))];
-  const rounds = Array.from({ length: 5 }, () =>
-    [CHECK, MARKDOWNLINT, READ].map((args) => measured(small, args)),
+  // The short runs are taken more often, so that each median spans the same stretch of time.
+  const turn = [CHECK, READ, CHECK, MARKDOWNLINT, CHECK, READ];
+  const runs = Array.from({ length: 5 }, () =>
+    turn.map((args) => ({ args, ...measured(small, args) })),
+  ).flat();
+  const [checks, ...others] = [CHECK, MARKDOWNLINT, READ].map((args) =>
+    runs.filter((run) => run.args === args),
   );
-  const [check, lint, read] = [0, 1, 2].map((at) => median(rounds.map((round) => round[at].ms)));
+  const [check, lint, read] = [checks, ...others].map((own) => median(own.map(({ ms }) => ms)));
   const tenfold = median([1, 2, 3].map(() => measured(large, CHECK).ms));
-  const result = JSON.parse(rounds[0][0].stdout);
+  const result = JSON.parse(checks[0].stdout);
   if (result.documents.length < 400 || result.findings.length === 0)
     throw new Error('The check found too little to have run.');
   const megabytes = Object.values(files).reduce((sum, text) => sum + Buffer.byteLength(text), 0) / 1e6;
@@ -46,7 +51,7 @@ export function documents() {
   );
   return [
     ['docs check ÷ markdownlint-cli2', check / lint, 0.1],
-    ['docs check, most memory in MB', Math.max(...rounds.map(([{ megabytes: held }]) => held)), 300],
+    ['docs check, most memory in MB', Math.max(...checks.map((run) => run.megabytes)), 300],
     ['docs check at ten times the size ÷ at one', tenfold / check, 10],
   ];
 }

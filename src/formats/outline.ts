@@ -1,4 +1,4 @@
-import { parser, type Element, type InlineParser } from '@lezer/markdown';
+import { walkMarkdown } from './markdown-nodes.js';
 import { linesOf, trimmed, type Span } from './spans.js';
 
 export interface Heading extends Span {
@@ -57,50 +57,6 @@ export const emptyOutline = (): Outline => ({
   links: [],
   asides: [],
 });
-
-// The parser takes quadratic time within a paragraph, a line, a link definition and a table's rule. So it gets
-// text in bounded pieces, and those two kinds of block are found here.
-const PIECE = /[ \t]{0,40}\|[^\n]{0,4000}|(?:[^\n]|\n(?![ \t]{0,40}\|)){1,4000}/g;
-const LONG_LINE = 1000;
-const MARKS = /[`<]|\]\(/;
-
-const PLAIN_RUN = /[^\\`<![\]]+/y;
-
-/** Without it, each of the parser's inline rules is tried at each character. */
-const plainRun: InlineParser = {
-  name: 'PlainRun',
-  before: 'Escape',
-  parse({ text, offset }, _next, at) {
-    PLAIN_RUN.lastIndex = at - offset;
-    return PLAIN_RUN.test(text) ? offset + PLAIN_RUN.lastIndex : -1;
-  },
-};
-
-const inlineParser = parser.configure({
-  remove: ['Emphasis', 'HardBreak', 'Entity'],
-  parseInline: [plainRun],
-});
-const blockParser = inlineParser.configure({ remove: ['LinkReference'] });
-blockParser.parseInline = (text, offset) => {
-  const elements: Element[] = [];
-  for (const { 0: piece, index } of MARKS.test(text) ? text.matchAll(PIECE) : []) {
-    if (MARKS.test(piece)) elements.push(...inlineParser.parseInline(piece, offset + index));
-  }
-  return elements;
-};
-
-const tamed = (line: string) =>
-  line.slice(0, 300).replace(/^( {0,3})<(?!!--)/, '$1x') +
-  line.slice(300).replace(/[ \t]{40}/g, '.'.repeat(40));
-
-/** Same offsets. Only a long run of white space, or a tag that opens a long line, is costly. */
-function forParser(text: string): string {
-  const spaced = text.replace(/[\u00A0\u3000]/g, ' ');
-  const lines = spaced.split('\n');
-  return lines.some(({ length }) => length >= LONG_LINE)
-    ? lines.map((line) => (line.length >= LONG_LINE ? tamed(line) : line)).join('\n')
-    : spaced;
-}
 
 const isRule = (line: string) => /^[ \t>|:-]+$/.test(line) && line.includes('|') && line.includes('-');
 
@@ -178,18 +134,16 @@ function withOtherUrls(text: string, outline: Outline): Outline {
 }
 
 /** Reads the text from `start` on, in time that grows no faster than its length. */
-export function outlineOf(text: string, start = 0): Outline {
+export function outlineOf(text: string, start = 0, walk = walkMarkdown): Outline {
   const outline = emptyOutline();
   const { headings, paragraphs, tables, fences, items, links, asides } = outline;
   const lists: number[] = [];
   const open: (Span & { labelFrom: number })[] = [];
   let quotes = 0;
   const aside = (kind: Aside['kind'], { from, to }: Span) => asides.push({ from, to, kind });
-  blockParser.parse(forParser(text.slice(start))).iterate({
-    enter(node) {
-      const { name } = node;
-      if (name.endsWith('Mark')) return false;
-      const span = { from: start + node.from, to: start + node.to };
+  walk(text.slice(start), {
+    enter(name, from, to) {
+      const span = { from: start + from, to: start + to };
       if (name === 'Paragraph') {
         paragraphs.push(span);
         addTables(text, span, tables);
@@ -215,7 +169,7 @@ export function outlineOf(text: string, start = 0): Outline {
         addHeading(text, Number(name.at(-1)), span, headings);
       return name !== 'InlineCode';
     },
-    leave({ name }) {
+    leave(name) {
       if (name === 'BulletList' || name === 'OrderedList') lists.pop();
       else if (name === 'Link' || name === 'Image') open.pop();
       else if (name === 'Blockquote') quotes--;

@@ -84,7 +84,7 @@ const isFirstIn = (doc: Doc, project: Project, folder: string) =>
 
 function cachePaths(doc: Doc, { tree }: Project): string[] {
   return [...new Set([doc.folder, doc.main.layerFolder ?? doc.folder])]
-    .map((folder) => posix.join(folder, CACHE_NAME))
+    .map((folder) => (folder === '' ? CACHE_NAME : `${folder}/${CACHE_NAME}`))
     .filter((path) => tree.exists(path));
 }
 

@@ -148,10 +148,11 @@ export function titleOf(doc: Doc): string {
 export const statusOf = (doc: Doc) =>
   field(doc, 'Status')?.value ?? customText(doc, 'status') ?? customText(doc, 'development_status') ?? '';
 
-export const isRetired = (doc: Doc) =>
+export const isRetired = once((doc: Doc) =>
   [statusOf(doc), customText(doc, 'status'), customText(doc, 'development_status')].some((status) =>
     /^\W*(deprecated|superseded|archived)\b/i.test(status ?? ''),
-  );
+  ),
+);
 
 /** A score as a document claims it: `95%`, `95/100`, or either with a mark and a target. */
 export function claimOf(value: string | undefined): number | null {

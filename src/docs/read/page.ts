@@ -1,4 +1,4 @@
-import GithubSlugger from 'github-slugger';
+import GithubSlugger, { slug } from 'github-slugger';
 import {
   cellsOf,
   emptyOutline,
@@ -169,16 +169,22 @@ export class Page {
   }
 }
 
-/** Each heading's anchor, as GitHub makes it. */
+const slugOf = remembered(slug);
+
+/** Each heading's anchor, as GitHub makes it. A repeated one gets a number. */
 export const headingAnchors = once((page: Page) => {
-  const slugger = new GithubSlugger();
-  return page.headings.map((heading) => ({ heading, anchor: slugger.slug(heading.title) }));
+  const slugs = page.headings.map(({ title }) => slugOf(title));
+  const slugger = new Set(slugs).size < slugs.length ? new GithubSlugger() : undefined;
+  return page.headings.map((heading, at) => ({
+    heading,
+    anchor: slugger?.slug(heading.title) ?? slugs[at] ?? '',
+  }));
 });
 
 /** Every anchor of a page, in lower case, with its heading if it has one. */
 export const anchorsOf = once((page: Page) => {
   const anchors = new Map<string, TitledHeading | undefined>([['top', undefined]]);
-  for (const [, id, attribute] of page.text.matchAll(
+  for (const [, id, attribute] of (/=["']|\{#/.test(page.text) ? page.text : '').matchAll(
     /\s(?:id|name)=["']([^"'\n]{1,200})["']|\{#([^{}\s]{1,200})\}/g,
   )) {
     anchors.set((id ?? attribute ?? '').toLowerCase(), undefined);

@@ -74,7 +74,9 @@ export const layersOf = (rule: Rule) => rule.layers ?? LAYER_TYPES;
 
 export const codeIn = (code: string, type: LayerType | undefined) => code.replace('TYPE', type ?? 'TYPE');
 
-export const categoryOf = ({ category, code }: Rule) => category ?? /^REV-([A-Z]+)/.exec(code)?.[1] ?? '';
+export const categoryOf = once(
+  ({ category, code }: Rule) => category ?? /^REV-([A-Z]+)/.exec(code)?.[1] ?? '',
+);
 
 /** A rule, in one layer or in all that it has. */
 export interface Named {

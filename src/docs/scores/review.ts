@@ -78,6 +78,7 @@ function lostShare(
   { pages: [first] }: Doc,
 ): number | undefined {
   if (!subjects) return worst(found);
+  if (found.length === 0) return subjects.length > 0 ? 0 : undefined;
   const byPage = grouped(
     subjects.toSorted((one, other) => one.from - other.from),
     ({ page }) => page.path,
@@ -142,8 +143,8 @@ export function resultOf(doc: Doc, project: Project, found: Found[], isJudged = 
         : lostShare((SUBJECTS[`${type} ${key}`] ?? SUBJECTS[key])?.(doc, project), own, doc);
     return { name, weight, earned: isAsked && lost !== undefined ? weight * (1 - lost) : undefined };
   });
-  const categories = judged.flatMap(({ earned, ...part }) =>
-    earned === undefined ? [] : [{ ...part, earned }],
+  const categories = judged.flatMap(({ name, weight, earned }) =>
+    earned === undefined ? [] : [{ name, weight, earned }],
   );
   const sum = (key: 'earned' | 'weight') => categories.reduce((total, part) => total + part[key], 0);
   const penalty = Math.min(
