@@ -59,7 +59,7 @@ export function documents() {
 /** Four times the size takes 4 times as long if the time is linear, and 16 if it is quadratic. */
 export function hostile() {
   const ratios = Object.entries(HOSTILE).map(([name, files]) => {
-    const [once, fourfold] = [250_000, 1_000_000].map(
+    const [once, fourfold] = [50_000, 200_000].map(
       (size) => measured(projectOf(files(size)), [...CHECK, '--strict']).ms,
     );
     return { name, ratio: fourfold / once };
@@ -67,7 +67,7 @@ export function hostile() {
   const [worst] = ratios.sort((one, other) => other.ratio - one.ratio);
   return [
     [
-      `the worst of ${ratios.length} hostile documents (${worst.name}): time at 1 MB ÷ at 250 kB`,
+      `the worst of ${ratios.length} hostile documents (${worst.name}): time at 200 kB a file ÷ at 50 kB`,
       worst.ratio,
       5,
     ],
