@@ -112,6 +112,11 @@ export const fix: Handler = async (given) => {
   if (options.revalidate && (discovers || selection.others.length > 0)) {
     throw inputError('--revalidate is for layered documents. Name one, or a folder with --all.');
   }
+  if (args.length === 0 && hasLayered(selection) && !desk.project.tree.exists(REVIEWS_FOLDER)) {
+    throw inputError(
+      `There is no critique in ${REVIEWS_FOLDER}. For the layered documents, name one, or run: specloom docs fix . --all`,
+    );
+  }
   if (args.length === 0) return conclude(desk, [await applyCritiques(desk, undefined)]);
   if (!hasLayered(selection) && selection.others.length === 0 && !discovers)
     throw nothingFound(desk.project, selection);

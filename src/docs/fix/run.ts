@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from 'node:timers/promises';
 import {
   countsOf,
   FIX_TYPES,
@@ -80,6 +81,7 @@ export async function conclude(
     ]),
   );
   for (const plan of plans) {
+    await breathe();
     const { old, now } = projects.get(plan.settings) ?? { old: start, now: start };
     const doc = now.at(plan.path) ?? plan.doc;
     const [earlier, left] = [findingsOf(plan.doc, old), findingsOf(doc, now).map(({ finding }) => finding)];
