@@ -7,9 +7,16 @@ import { gitHubOf } from '../adapters/trackers/registry.js';
 import { ownerId } from '../formats/home.js';
 import { repositoryStore } from '../formats/repository-store.js';
 import { storedContexts } from '../formats/work/store.js';
-import { inputError, messageOf, SpecloomError } from '../model/errors.js';
+import { messageOf, SpecloomError } from '../model/errors.js';
 import { sourceOf, type Source } from '../model/record.js';
-import { commandIn, decide, MAX_REMOTE_STEPS, type Remote, type RemoteCommand } from '../model/remote.js';
+import {
+  commandIn,
+  decide,
+  MAX_REMOTE_STEPS,
+  noIssueFor,
+  type Remote,
+  type RemoteCommand,
+} from '../model/remote.js';
 import { blankStatus, recordedStatus } from '../model/status.js';
 import { TASK_QUEUE } from '../model/temporal.js';
 import type { RemoteTargets } from '../model/watch.js';
@@ -52,10 +59,7 @@ export async function setRemote(
     (named ?? here).map(async (name) => {
       const { id, record } = workById(known, name);
       const source = sourceOf(record, id);
-      if (source.type !== 'github')
-        throw inputError(
-          `${id} has no GitHub issue to take comments from. To give it one, run: specloom promote github ${id}`,
-        );
+      if (source.type !== 'github') throw noIssueFor(id);
       return { id, record, source, workspace: await workspaceOf(home, root, id, signal) };
     }),
   );

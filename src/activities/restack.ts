@@ -10,11 +10,10 @@ import { gitHubOf, hostTokenOf } from '../adapters/trackers/registry.js';
 import { readTail } from '../formats/files.js';
 import type { Restack } from '../formats/work/store.js';
 import { blocked, transient } from '../model/errors.js';
+import { MAX_STACK } from '../model/follow.js';
 import { fault, type Finding } from '../model/findings.js';
 import { pullRequestOf, type WorkRecord } from '../model/record.js';
 import { checkedStatus, recordOf, type Workspace } from './workspace.js';
-
-const MAX_STACK = 50;
 
 export const mergeSubject = ({ context }: Workspace, commit: string) =>
   `Merge commit '${commit.slice(0, 12)}' into ${context.branch}`;

@@ -38,3 +38,6 @@ export interface Look {
   /** The change requests that stand. */
   reviews: number[];
 }
+
+/** How far a stack of pull requests is followed down, in case their bases form a ring. */
+export const MAX_STACK = 50;

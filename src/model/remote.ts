@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { inputError } from './errors.js';
 import { hasEnded, type WorkStatus } from './work.js';
 
 export const MAX_REMOTE_STEPS = 10;
@@ -80,3 +81,8 @@ export function remoteLines(
     ended === 'max_steps_reached' && limit,
   ].flatMap((line) => (line ? [line] : []));
 }
+
+export const noIssueFor = (id: string) =>
+  inputError(
+    `${id} has no GitHub issue to take comments from. To give it one, run: specloom promote github ${id}`,
+  );

@@ -100,3 +100,6 @@ function phaseRefusal(phase: Phase, step: number | undefined, progress: Progress
     ? undefined
     : `The ${name} is written. To change it, run: specloom ${name} update "<what to change>"`;
 }
+
+/** The instruction of a revision for which nobody gave one. */
+export const TAKE_IN_FEEDBACK = 'Take in the feedback and the ticket as it is now.';

@@ -7,6 +7,7 @@ import { validate } from '../../formats/json.js';
 import { workStore } from '../../formats/work/store.js';
 import { messageOf, SpecloomError } from '../../model/errors.js';
 import { sourceOf } from '../../model/record.js';
+import { TAKE_IN_FEEDBACK } from '../../model/requests.js';
 import type { Entry, Schedule, Scheduled } from '../../model/schedule.js';
 import { workInput, type WorkInput } from '../../model/work.js';
 import { isRunning } from '../workflows.js';
@@ -66,14 +67,13 @@ function inputFor(
       },
     };
   }
-  const instruction = 'Take in the feedback and the ticket as it is now.';
   const chosenBy = [config.auto.query, config.auto.revision_label];
   return {
     ...common,
     work: start.id,
     assignment,
     ...(awaitsRevision(entry, start) && {
-      request: { action: 'revise', instruction, proceed: true, chosenBy },
+      request: { action: 'revise', instruction: TAKE_IN_FEEDBACK, proceed: true, chosenBy },
     }),
   };
 }

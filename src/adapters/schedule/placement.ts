@@ -1,6 +1,7 @@
 import { parseJson } from '../../formats/json.js';
 import { decodeText } from '../../formats/text.js';
 import { recordPath } from '../../formats/work/layout.js';
+import { MAX_STACK } from '../../model/follow.js';
 import { isBefore } from '../../model/phases.js';
 import { dueNext, recordSchema } from '../../model/record.js';
 import { withRepositoryLock } from '../git/checkout.js';
@@ -21,7 +22,6 @@ interface Landing {
   commit?: string | null | undefined;
 }
 
-const MAX_STACK = 50;
 const listed = (landings: Landing[]) => landings.map(({ work }) => work.id).join(' and ');
 
 /** Finds bases for works whose dependencies are complete. It fetches once, so it is for one moment only. */

@@ -12,7 +12,7 @@ import { recordPath } from '../../formats/work/layout.js';
 import { workStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
 import type { Authored, Phase } from '../../model/phases.js';
-import { requestSchema, type Request } from '../../model/requests.js';
+import { requestSchema, TAKE_IN_FEEDBACK, type Request } from '../../model/requests.js';
 import { answered, askText, askYes } from '../ask.js';
 import { attend, report } from '../attend.js';
 import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
@@ -121,12 +121,7 @@ export const update =
 export const revise: Handler = async (invocation) => {
   const found = await findWork(invocation, 1);
   const { project, work } = found;
-  const instruction = await textFor(
-    invocation,
-    found.rest[0],
-    'What should change?',
-    'Take in the feedback and the ticket as it is now.',
-  );
+  const instruction = await textFor(invocation, found.rest[0], 'What should change?', TAKE_IN_FEEDBACK);
   if (invocation.interactive && !invocation.options.yes) {
     const { root } = project.repository;
     const earlier = (await workStore(project.home, root, work.id).brief.read()) ?? {

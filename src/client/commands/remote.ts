@@ -5,7 +5,7 @@ import { repositoryStore } from '../../formats/repository-store.js';
 import { workStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
 import { sourceOf } from '../../model/record.js';
-import { remoteStatus } from '../../model/remote.js';
+import { noIssueFor, remoteStatus } from '../../model/remote.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import { describeWork, findWork, openProject, type Project } from '../project.js';
 import { columns } from '../render.js';
@@ -22,10 +22,7 @@ async function targetsOf(
   for (const arg of invocation.args.length > 0 ? invocation.args : [undefined]) {
     if (arg === undefined || !/[*?]/.test(arg)) {
       const { id, record } = (await findWork({ ...invocation, args: arg === undefined ? [] : [arg] })).work;
-      if (sourceOf(record, id).type !== 'github')
-        throw inputError(
-          `${id} has no GitHub issue to take comments from. To give it one, run: specloom promote github ${id}`,
-        );
+      if (sourceOf(record, id).type !== 'github') throw noIssueFor(id);
       targets.push(id);
       continue;
     }
