@@ -73,3 +73,29 @@ export function hostile() {
     ],
   ];
 }
+
+/** On 100 documents. Advice is timed inside a fresh process, from the opening of the project on. */
+export function insight() {
+  const dir = projectOf(layeredProject(110, 1.2e6));
+  const context = Object.entries({ quick: 500, standard: 1000, deep: 2000 }).flatMap(([depth, target]) => {
+    const runs = Array.from({ length: 7 }, () =>
+      measured(dir, [CLI, 'docs', 'context', '--json', '--depth', depth]),
+    );
+    const memory = [
+      'docs context, most memory in MB',
+      Math.max(...runs.map(({ megabytes }) => megabytes)),
+      200,
+    ];
+    return [
+      [`docs context --depth ${depth}, in ms`, median(runs.map(({ ms }) => ms)), target],
+      ...(depth === 'deep' ? [memory] : []),
+    ];
+  });
+  const advice = Object.entries({ quick: 100, standard: 250, strict: 500 }).map(([level, target]) => {
+    const times = Array.from({ length: 7 }, () =>
+      Number(measured(dir, [resolve('bench/advice.mjs'), level]).stdout),
+    );
+    return [`docs advise --level ${level}, without process start, in ms`, median(times), target];
+  });
+  return [...context, ...advice];
+}

@@ -1,11 +1,11 @@
 import { rmSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { documents, hostile } from './documents.mjs';
+import { documents, hostile, insight } from './documents.mjs';
 import { root, specloom } from './ground.mjs';
 import { batch, schedule, watch } from './many.mjs';
 import { work } from './work.mjs';
 
-const PARTS = { work, batch, schedule, watch, documents, hostile };
+const PARTS = { work, batch, schedule, watch, documents, hostile, insight };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {

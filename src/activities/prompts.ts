@@ -18,6 +18,7 @@ import { isStepDone, sourceOf } from '../model/record.js';
 import { fenced } from '../model/untrusted.js';
 import { codeChange, codePatches, forkPoint } from './diffs.js';
 import type { Mark } from './guard.js';
+import { upstreamOf } from './upstream.js';
 import { recordOf, type Workspace } from './workspace.js';
 
 const LOG_BYTES = 8000;
@@ -150,6 +151,7 @@ export async function buildPrompt(
     notes: brief.notes && fenced(brief.notes),
     interview: source.type === 'local' && !brief.notes && brief.body === '',
     feedback: run.revising && said.length > 0 && fenced(said.join('\n\n')),
+    upstream: run.name === 'spec' && upstreamOf(workspace, brief.title),
     existingSpecs: existsSync(join(context.worktree, 'docs/spec')),
     instruction: run.instruction && quoted(run.instruction),
     decisions: conversation(decisions),

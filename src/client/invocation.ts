@@ -29,6 +29,11 @@ const optionsSchema = z.object({
   strict: flag,
   external: flag,
   format: text,
+  since: text,
+  depth: text,
+  level: text,
+  type: text,
+  id: text,
   codeOnly: flag,
   safeOnly: flag,
   backup: flag,
@@ -76,6 +81,16 @@ export interface Invocation {
 }
 
 export type Handler = (invocation: Invocation) => Promise<ExitCode>;
+
+export function oneOf<Choice extends string>(
+  flag: string,
+  choices: readonly Choice[],
+  given: string,
+): Choice {
+  const choice = choices.find((one) => one.toLowerCase() === given.toLowerCase());
+  if (choice === undefined) throw inputError(`${flag}: expected one of ${choices.join(', ')}`);
+  return choice;
+}
 
 export function budgetOf({ budgetUsd, budgetRuns }: Invocation['options']) {
   if (budgetUsd === undefined && budgetRuns === undefined) return undefined;

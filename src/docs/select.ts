@@ -198,3 +198,29 @@ export function refuseDialect(project: Project, { entries, refused }: Selection)
   if (dialect)
     throw inputError(`${dialect.path}: ${dialect.why}. To leave it out, list it under docs.ignore.`);
 }
+
+/** The one set of layers that a folder holds or lies in. Ids mean something only within a set. */
+export function documentsAround({ inventory, tree }: Project, cwd: string): Entry[] {
+  const here = relative(tree.disk.root, realpathSync(cwd));
+  const shelves = [...inventory.shelves.values()];
+  const below = shelves.filter(({ entries }) => entries.some(({ main }) => isInside(main.path, here)));
+  const chosen =
+    below.length > 0
+      ? below
+      : shelves
+          .filter(({ base }) => isInside(here, base))
+          .sort((one, other) => other.base.length - one.base.length)
+          .slice(0, 1);
+  if (chosen.length > 1)
+    throw inputError(
+      `There are several sets of layers: ${chosen.map(({ base }) => base || '.').join(', ')}. Choose one with -C.`,
+    );
+  const dialect =
+    chosen.length === 0
+      ? inventory.dialect.find(
+          (path) => isInside(path, here) || isInside(here, folderOf(path.replace(/\/$/, ''))),
+        )
+      : undefined;
+  if (dialect !== undefined) throw inputError(`${dialect}: it belongs to ${DIALECT}.`);
+  return chosen[0]?.entries ?? [];
+}

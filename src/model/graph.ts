@@ -71,3 +71,10 @@ export function withDependants(nodes: Node[], ids: string[]): Set<string> {
   }
   return reached;
 }
+
+/** All that can be reached from these by any number of steps, nearest first. It ends on a graph with cycles too. */
+export function reachedFrom(starts: string[], next: (id: string) => Iterable<string>): string[] {
+  const reached = new Set(starts);
+  for (const id of reached) for (const other of next(id)) reached.add(other);
+  return [...reached].slice(new Set(starts).size);
+}

@@ -69,6 +69,32 @@ export const documents: Record<string, CommandSpec> = {
       'check [target...]': check,
       'review [target...]': review,
       'fix [target...]': fix,
+      'trace [id]': {
+        summary: 'Show what an id comes from and what depends on it, or the whole matrix',
+        example: 'docs trace SYS.01.01.02 --mermaid',
+        options: {
+          '--since <ref>': 'list what has changed since this git commit, and what that affects',
+          '--mermaid': 'print the graph as Mermaid',
+        },
+        load: async () => (await import('../commands/trace.js')).trace,
+      },
+      'context [type] [topic...]': {
+        summary: 'Show what the project holds and lacks, and what to write a new document from',
+        example: 'docs context SPEC late returns',
+        options: { '--depth <depth>': 'quick (names only), standard or deep (all text)' },
+        load: async () => (await import('../commands/context.js')).context,
+      },
+      'advise [document]': {
+        summary: 'Give quick advice on one document, saved or from standard input',
+        example: 'docs advise REQ-03 --watch',
+        options: {
+          '--level <level>': 'quick, standard or strict',
+          '--watch': 'again after each save',
+          '--type <type>': "a draft's layer, if neither name nor title tells it",
+          '--id <id>': "a draft's id",
+        },
+        load: async () => (await import('../commands/advise.js')).advise,
+      },
       'rules [code]': {
         summary: 'List the rules, or explain one',
         example: 'docs rules REV-L001',

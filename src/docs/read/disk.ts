@@ -13,6 +13,8 @@ export interface Refusal {
 
 const UNSCANNED = /^(?:\.|(?:archive|changelogs|tmp|node_modules)$|backup_)/;
 
+export const isScanned = (path: string) => !path.split('/').some((name) => UNSCANNED.test(name));
+
 export const leaves = (path: string) => path === '..' || path.startsWith('../') || isAbsolute(path);
 
 function ancestors(folder: string): string[] {
@@ -104,16 +106,24 @@ export class Disk {
       const stats = statSync(join(this.root, path));
       if (!stats.isFile()) return undefined;
       if (!(isKnown && this.scanned.has(path)) && this.escapes(path)) return OUTSIDE;
-      if (stats.size > MAX_MEGABYTES << 20)
-        return { refused: 'size', why: `it is larger than ${MAX_MEGABYTES} MB` };
-      const why = 'it is not UTF-8 or UTF-16, and its code page cannot be told';
-      return decodeEditable(readFileSync(join(this.root, path))) ?? { refused: 'encoding', why };
+      return stats.size > MAX_MEGABYTES << 20 ? TOO_LARGE : decoded(readFileSync(join(this.root, path)));
     } catch (error) {
       return codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR' ? undefined : unreadable(error);
     }
   }
 }
 
+export function decoded(bytes: Buffer): Editable | Refusal {
+  if (bytes.length > MAX_MEGABYTES << 20) return TOO_LARGE;
+  return (
+    decodeEditable(bytes) ?? {
+      refused: 'encoding',
+      why: 'it is not UTF-8 or UTF-16, and its code page cannot be told',
+    }
+  );
+}
+
+const TOO_LARGE: Refusal = { refused: 'size', why: `it is larger than ${MAX_MEGABYTES} MB` };
 const OUTSIDE: Refusal = { refused: 'access', why: 'it is a symbolic link that leads out of the project' };
 const LOOP: Refusal = { refused: 'access', why: 'it is a symbolic link that forms a loop' };
 
