@@ -1,7 +1,8 @@
+const SLOW = { many: '<rootDir>/test/many/', docs: '<rootDir>/test/docs/slow/' };
+const suite = SLOW[process.env.SUITE];
+
 export default {
-  ...(process.env.SUITE === 'many'
-    ? { roots: ['<rootDir>/test/many'] }
-    : { roots: ['<rootDir>/test'], testPathIgnorePatterns: ['<rootDir>/test/many/'] }),
+  ...(suite ? { roots: [suite] } : { roots: ['<rootDir>/test'], testPathIgnorePatterns: Object.values(SLOW) }),
   testMatch: ['**/*.test.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },

@@ -4,6 +4,6 @@ const { Script } = require('node:vm');
 
 const { runInThisContext } = Script.prototype;
 Script.prototype.runInThisContext = function (options) {
-  process.on('exit', () => writeFileSync('dist/cli/program.cache', this.createCachedData()));
+  process.on('exit', () => writeFileSync(process.env.CODE_CACHE, this.createCachedData()));
   return runInThisContext.call(this, options);
 };

@@ -1,11 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { errandFolder, runErrand, type Done, type Site } from '../adapters/agents/errand.js';
-import { changeOf, mendErrand } from '../docs/errands.js';
+import { errandFolder, runErrand, type Done, type Errand, type Site } from '../adapters/agents/errand.js';
+import { mendErrand, withAgentEdits } from '../docs/errands.js';
 import { findingsOf } from '../docs/findings.js';
 import { commit, exclusively, type Write } from '../docs/fix/journal.js';
-import { nameOf, note, tried } from '../docs/fix/plan.js';
+import { nameOf, note } from '../docs/fix/plan.js';
 import { judgedRows } from '../docs/fix/pointers.js';
 import { conclude, prepareFix, reviewedPlan } from '../docs/fix/run.js';
 import { loopIdFor, loopIdOf, onlyDocument } from '../docs/identity.js';
@@ -19,6 +19,7 @@ import { nothingFound, openProject, refuseDialect, select } from '../docs/select
 import { environmentOf, isRegistered } from '../formats/host.js';
 import { readJson } from '../formats/json.js';
 import { agentOf } from '../model/config.js';
+import { isMendable } from '../model/documents.js';
 import { blocked, inputError } from '../model/errors.js';
 import { fault } from '../model/findings.js';
 import type { AgentResult, Try } from '../model/jobs.js';
@@ -53,7 +54,7 @@ const ignore = () => undefined;
 
 export const openDocuments = ({ home, root, input }: Place) =>
   exclusively(home, root, ignore, async () => {
-    const { project, config } = await openProject(root, input.strict);
+    const { project, config } = await openProject(root, input.strict, input.merge?.limits);
     const selection = select(project, realpathSync(input.repo), input.target);
     refuseDialect(project, selection);
     if (selection.entries.length === 0 || selection.others.length > 0) throw nothingFound(project, selection);
@@ -91,7 +92,7 @@ export const openDocuments = ({ home, root, input }: Place) =>
 export type OpenedDocuments = Awaited<ReturnType<typeof openDocuments>>;
 
 /** It may have been moved since, by a fix or by a person. */
-function locate(project: Project, { id, path, workflowId }: DocumentRef): Doc {
+export function locate(project: Project, { id, path, workflowId }: DocumentRef): Doc {
   const { inventory, tree } = project;
   const entry =
     inventory.entries.get(path) ??
@@ -104,7 +105,7 @@ function locate(project: Project, { id, path, workflowId }: DocumentRef): Doc {
 }
 
 /** Writes to the project once for each key, however often it is tried: the result is saved as part of the same whole. */
-function writeOnce<Result>(
+export function writeOnce<Result>(
   { home, root, input }: Place,
   key: string,
   prepare: (project: Project) => Promise<{ value: Result; writes: Write[] }>,
@@ -113,7 +114,9 @@ function writeOnce<Result>(
   return exclusively(home, root, ignore, async () => {
     const saved = await readJson(path, z.custom<Result>());
     if (saved !== undefined) return saved;
-    const { value, writes } = await prepare((await openProject(root, input.strict)).project);
+    const { value, writes } = await prepare(
+      (await openProject(root, input.strict, input.merge?.limits)).project,
+    );
     await commit(root, writes, { path, value });
     return value;
   });
@@ -143,19 +146,21 @@ export const reviewDocument = (place: Place, ref: DocumentRef, key: string) =>
 
 export const fixDocuments = (place: Place, refs: DocumentRef[], key: string, reviewReport?: string) =>
   writeOnce(place, key, async (project) => {
-    const { types, safeOnly, backup, pruneReports } = place.input;
+    const { types, safeOnly, backup, pruneReports, merge } = place.input;
     const entries = refs.flatMap((ref) => project.inventory.entries.get(locate(project, ref).path) ?? []);
     const named = reviewReport !== undefined && project.tree.exists(reviewReport) ? reviewReport : undefined;
-    const options = { types, safeOnly, backup, pruneReports, reviewReport: named, keepPassing: true };
+    const options = { types, safeOnly, backup, pruneReports, merge, reviewReport: named, keepPassing: true };
     const { result, writes } = await prepareFix(
       project,
       { entries, refused: [], others: [], folders: [] },
       options,
     );
-    const value = result.documents.map(({ path, fixes, status, score }) => ({
+    const value = result.documents.map(({ path, files, fixes, status, score }) => ({
       path,
       fixes: fixes.length,
-      passes: status === 'PASS',
+      // Drift alone is no job for the agent.
+      passes:
+        status === 'PASS' || !result.findings.some((one) => files.includes(one.file) && isMendable(one)),
       isReadable: score !== null,
     }));
     return { value, writes };
@@ -170,13 +175,10 @@ const takeEdits = (
 ) =>
   writeOnce<{ refusal: string | null }>(place, key, async (project) => {
     const doc = locate(project, ref);
-    const stale = edits.find(({ path, before }) => (project.tree.text(path) ?? '') !== before);
-    const change = changeOf(project, edits);
-    const after = stale ? `${stale.path} was edited while it ran` : tried(doc, project, [change], true);
-    if (typeof after === 'string')
-      return { value: { refusal: `Its edits were dropped, because ${after}.` }, writes: [] };
+    const after = withAgentEdits(doc, project, edits);
+    if (typeof after === 'string') return { value: { refusal: after }, writes: [] };
     const plan = reviewedPlan(doc, project);
-    note(plan, project.tree, after.tree, [change]);
+    note(plan, project.tree, after.tree, []);
     const left = grouped(findingsOf(after.at(doc.path) ?? doc, after), ({ finding }) => nameOf(finding));
     const mended = findingsOf(doc, project)
       .map(({ finding }) => finding)
@@ -201,23 +203,20 @@ const takeEdits = (
     };
   });
 
-export async function mendDocument(
+/** Runs an agent on a document, and has `take` write what it made. Only its questions go into history. */
+export async function askAndTake(
   place: Place,
-  ref: DocumentRef,
   run: Try,
-  asked: { judged: Row[]; guidance: string | undefined },
+  errandFor: (project: Project) => Errand<{ summary: string; left: string[] }>,
+  take: (done: Done<{ summary: string }>) => Promise<{ refusal: string | null }>,
 ): Promise<AgentResult<{ left: string[] }>> {
   const { home, root, signal, input } = place;
-  const { project, config } = await openProject(root, input.strict);
+  const { project, config } = await openProject(root, input.strict, input.merge?.limits);
   const site: Site = { home, repo: root, config, env: await environmentOf(home, root), signal };
-  const result = await runErrand(
-    site,
-    mendErrand(locate(project, ref), project, asked.judged, asked.guidance),
-    run,
-  );
+  const result = await runErrand(site, errandFor(project), run);
   if (result.outcome !== 'answered') return result;
   const { usage, runs, changed, notes, answer } = result;
-  const { refusal } = changed ? await takeEdits(place, ref, run.key, result) : { refusal: null };
+  const { refusal } = await take(result);
   if (refusal !== null) return { outcome: 'failed', message: refusal, usage, runs, changed: false, notes };
   return {
     outcome: 'answered',
@@ -228,3 +227,17 @@ export async function mendDocument(
     notes,
   };
 }
+
+export const mendDocument = (
+  place: Place,
+  ref: DocumentRef,
+  run: Try,
+  asked: { judged: Row[]; guidance: string | undefined },
+) =>
+  askAndTake(
+    place,
+    run,
+    (project) => mendErrand(locate(project, ref), project, asked.judged, asked.guidance),
+    (done) =>
+      done.edits.length > 0 ? takeEdits(place, ref, run.key, done) : Promise.resolve({ refusal: null }),
+  );

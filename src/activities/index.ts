@@ -7,6 +7,7 @@ import type { WorkInput } from '../model/work.js';
 import { runAgent } from './agent.js';
 import { ensureComment, notify } from './announce.js';
 import { endAuto, feedSchedule } from './auto.js';
+import { assessDrift, ensureBaselines, mergeDrift, openCascade, regenerateDocument } from './cascade.js';
 import { runChecks } from './commands.js';
 import { ensureCommit } from './commit.js';
 import {
@@ -121,6 +122,14 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     reviewDocument: onDocuments(reviewDocument),
     fixDocuments: onDocuments(fixDocuments),
     mendDocument: onDocuments(mendDocument),
+    openCascade: onDocuments(async (place) => ({
+      ...(await openCascade(place)),
+      searchable: await isSearchable(),
+    })),
+    ensureBaselines: onDocuments(ensureBaselines),
+    assessDrift: onDocuments(assessDrift),
+    mergeDrift: onDocuments(mergeDrift),
+    regenerateDocument: onDocuments(regenerateDocument),
   };
 }
 

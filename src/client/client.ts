@@ -20,8 +20,19 @@ import { repositoryClient, type RepositoryClient } from './repository.js';
 const DETAILS =
   'A specloom work. Steer it with the signals `approve`, `reject`, `answer`, `pause`, `resume` and `stop`, and read it with the query `status`.';
 
-const LOOP_DETAILS =
-  'Reviews and fixes documents until they pass. Steer it with the signals `pause`, `resume`, `answer` and `stop`, and read it with the query `status`.';
+const ON_DOCUMENTS = {
+  reviewFix: {
+    does: 'Review and fix',
+    suffix: '',
+    details: 'Reviews and fixes documents until they pass. `answer` guides its agent.',
+  },
+  cascade: {
+    does: 'Merge drift from',
+    suffix: '-drift',
+    details: 'Carries a change down the layers. `approve` opens its gate.',
+  },
+};
+export type DocumentWorkflow = keyof typeof ON_DOCUMENTS;
 
 export interface WorkHandle extends Handle<WorkStatus> {
   approve(options?: Messages['approve']): Promise<WorkStatus>;
@@ -42,7 +53,12 @@ export interface Specloom {
   repository(folder: string): Promise<RepositoryClient>;
   /** Starts the review and fix loop of a document or a folder, or attaches to the one that is running. */
   reviewFix(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> & { attached: boolean }>;
-  runningReviewFix(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> | undefined>;
+  /** The same for the merging of drift into the targets and all below them. */
+  cascade(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> & { attached: boolean }>;
+  runningOn(
+    type: DocumentWorkflow,
+    input: z.input<typeof reviewFixInput>,
+  ): Promise<Handle<ReviewFixStatus> | undefined>;
   close(): Promise<void>;
 }
 
@@ -83,7 +99,7 @@ async function prepare(
   };
 }
 
-async function prepareLoop(home: string, given: z.input<typeof reviewFixInput>) {
+async function prepareLoop(home: string, type: DocumentWorkflow, given: z.input<typeof reviewFixInput>) {
   const input = validate(reviewFixInput, { ...given, repo: resolve(given.repo) }, 'input');
   const [{ openProject, rootFor, select }, { loopIdFor }] = await Promise.all([
     import('../docs/select.js'),
@@ -94,7 +110,9 @@ async function prepareLoop(home: string, given: z.input<typeof reviewFixInput>) 
   await saveEnvironment(home, root);
   return {
     input,
-    workflowId: loopIdFor(root, select((await openProject(root)).project, input.repo, input.target)),
+    workflowId:
+      loopIdFor(root, select((await openProject(root)).project, input.repo, input.target)) +
+      ON_DOCUMENTS[type].suffix,
   };
 }
 
@@ -109,6 +127,16 @@ export async function connect(options: { progress?: (line: string) => void } = {
     throw blocked(`Temporal at ${address} cannot be reached (${messageOf(error)}). Run: specloom doctor`);
   });
   const server = { client: new Client({ connection, namespace }), target };
+  const startOn = (type: DocumentWorkflow) => async (given: z.input<typeof reviewFixInput>) => {
+    const { input, workflowId } = await prepareLoop(home, type, given);
+    const { does, details } = ON_DOCUMENTS[type];
+    return startOrAttach<ReviewFixStatus>(server, type, {
+      workflowId,
+      args: [input],
+      staticSummary: inlineText(`${does} ${input.target.join(' ')}`, 60),
+      staticDetails: `${details} Steer it with the signals \`pause\`, \`resume\` and \`stop\`, and read it with the query \`status\`.`,
+    });
+  };
   return {
     async start(given) {
       const { input, workflowId, summary } = await prepare(
@@ -129,17 +157,9 @@ export async function connect(options: { progress?: (line: string) => void } = {
       return handle && withMessages(handle);
     },
     repository: async (folder) => repositoryClient(server, home, await openRepository(resolve(folder))),
-    async reviewFix(given) {
-      const { input, workflowId } = await prepareLoop(home, given);
-      const staticSummary = inlineText(`Review and fix ${input.target.join(' ')}`, 60);
-      return startOrAttach(server, 'reviewFix', {
-        workflowId,
-        args: [input],
-        staticSummary,
-        staticDetails: LOOP_DETAILS,
-      });
-    },
-    runningReviewFix: async (given) => runningUnder(server, (await prepareLoop(home, given)).workflowId),
+    reviewFix: startOn('reviewFix'),
+    cascade: startOn('cascade'),
+    runningOn: async (type, given) => runningUnder(server, (await prepareLoop(home, type, given)).workflowId),
     close: () => connection.close(),
   };
 }

@@ -11,6 +11,11 @@ export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 const flag = z.boolean().optional();
 const text = z.string().optional();
 const count = z.coerce.number('expected a number').int().positive().optional();
+const tier = z.coerce
+  .number('expected 1, 2 or 3')
+  .pipe(z.literal([1, 2, 3], 'expected 1, 2 or 3'))
+  .optional();
+const percent = z.coerce.number('expected a percentage').min(0).max(100).optional();
 const optionsSchema = z.object({
   C: text,
   json: flag,
@@ -30,6 +35,23 @@ const optionsSchema = z.object({
   external: flag,
   format: text,
   since: text,
+  autoMerge: flag,
+  cascade: flag,
+  approve: flag,
+  forceRegenerate: flag,
+  generateChangelog: flag,
+  notifyDownstream: flag,
+  acknowledgeDrift: flag,
+  showMergeHistory: flag,
+  skipArchive: flag,
+  preserveDeprecated: flag,
+  preserveCancelled: flag,
+  reason: text,
+  restoreArchive: text,
+  forceTier: tier,
+  autoMergeTier: tier,
+  tier1Threshold: percent,
+  tier2Threshold: percent,
   depth: text,
   level: text,
   type: text,

@@ -7,6 +7,7 @@ import { packageVersion } from '../formats/home.js';
 import {
   counted,
   describeTally,
+  isDrift,
   type CheckResult,
   type DocumentFinding,
   type DocumentResult,
@@ -24,7 +25,7 @@ export function findingLines(findings: DocumentFinding[], shown: (path: string) 
       String(line),
       severity,
       code,
-      `${oneLine(message, 400)}${confidence === 'manual-required' ? '' : ' [fixable]'}`,
+      `${oneLine(message, 400)}${confidence === 'manual-required' ? '' : isDrift({ code }) ? ' [--auto-merge]' : ' [fixable]'}`,
     ]);
     return `${shown(file)}\n${columns(rows, '  ')}`;
   });
@@ -49,7 +50,7 @@ export function forTerminal(result: CheckResult, cwd: string): string {
   const verdicts = [...grouped(documents, ({ status }) => status)]
     .map(([status, own]) => `${own.length} ${status}`)
     .join(', ');
-  const fixable = findings.filter(({ confidence }) => confidence !== 'manual-required').length;
+  const fixable = findings.filter((one) => one.confidence !== 'manual-required' && !isDrift(one)).length;
   const summary = [
     skipped.length > 0 && `Not layered documents, and not checked: ${skipped.map(shown).join(', ')}`,
     `${counted(documents.length, 'document')}${verdicts && ` (${verdicts})`}: ${describeTally(result)}.`,

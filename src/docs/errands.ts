@@ -1,12 +1,16 @@
+import { createPatch } from 'diff';
 import { z } from 'zod';
 import type { Done, Errand } from '../adapters/agents/errand.js';
 import { editsBetween } from '../formats/editable.js';
-import type { DocumentFinding } from '../model/documents.js';
-import { fenced, oneLine } from '../model/untrusted.js';
+import { isMendable, type DocumentFinding } from '../model/documents.js';
+import { clip, fenced, oneLine } from '../model/untrusted.js';
+import { driftOf } from './drift/drift.js';
+import { baselineText } from './drift/history.js';
 import { findingsOf, foundOf, isSilenced, type Found } from './findings.js';
 import { tried } from './fix/plan.js';
 import { layerNumber } from './layers.js';
 import type { Doc } from './read/document.js';
+import { baselinesOf, upstreamOf } from './read/drift-cache.js';
 import type { Project } from './read/project.js';
 import { tagsOf } from './read/tags.js';
 import type { Row } from './reports/read.js';
@@ -15,6 +19,7 @@ import type { Change } from './rules/rule.js';
 import { readinessOf } from './scores/readiness.js';
 
 const MOST_LISTED = 100;
+const [MOST_DIFF, DIFF_MS] = [60_000, 5000];
 
 const filesOf = (doc: Doc) => doc.files.map(({ path }) => path);
 const listed = (lines: string[]) =>
@@ -109,12 +114,26 @@ export function judgedFindings(doc: Doc, project: Project, { findings }: Judged)
     .filter((found) => !isSilenced(found, doc));
 }
 
-export const changeOf = ({ tree }: Project, edits: Done<unknown>['edits']): Change => ({
+const changeOf = ({ tree }: Project, edits: Done<unknown>['edits']): Change => ({
   edits: edits
     .filter(({ path }) => tree.exists(path))
     .flatMap(({ path, before, after }) => editsBetween(before, after).map((edit) => ({ ...edit, path }))),
   creates: edits.filter(({ path }) => !tree.exists(path)).map(({ path, after }) => [path, after]),
 });
+
+/** The project after an agent's edits, or why they are dropped. */
+export function withAgentEdits(
+  doc: Doc,
+  project: Project,
+  edits: Done<unknown>['edits'],
+  mayRetire = false,
+): Project | string {
+  const stale = edits.find(({ path, before }) => (project.tree.text(path) ?? '') !== before);
+  const after = stale
+    ? `${stale.path} was edited while it ran`
+    : tried(doc, project, [{ ...changeOf(project, edits), mayRetire }], true);
+  return typeof after === 'string' ? `Its edits were dropped, because ${after}.` : after;
+}
 
 const mending = z.object({ summary: z.string(), left: z.array(z.string()).default([]) });
 
@@ -127,6 +146,13 @@ function editableFiles(doc: Doc): string[] {
   return [...filesOf(doc), ...doc.companions, ...other];
 }
 
+const guarded =
+  (doc: Doc, project: Project, mayRetire = false) =>
+  ({ edits }: Done<unknown>) => {
+    const after = withAgentEdits(doc, project, edits, mayRetire);
+    return typeof after === 'string' ? after : undefined;
+  };
+
 /** Asks for what code could not fix. `judged` is what an earlier review's agent found. */
 export function mendErrand(
   doc: Doc,
@@ -136,7 +162,7 @@ export function mendErrand(
 ): Errand<z.infer<typeof mending>> {
   const open = findingsOf(doc, project)
     .map(({ finding }) => finding)
-    .filter(({ severity }) => severity !== 'info');
+    .filter(isMendable);
   const lines = [
     ...open.filter(({ severity }) => severity === 'error'),
     ...open.filter(({ severity }) => severity !== 'error'),
@@ -161,10 +187,32 @@ export function mendErrand(
       ]),
       idForm: `${doc.type}.${String(doc.main.number).padStart(2, '0')}.<code>.<number>`,
     },
-    vet({ edits }) {
-      const isStale = edits.some(({ path, before }) => (project.tree.text(path) ?? '') !== before);
-      const after = isStale ? undefined : tried(doc, project, [changeOf(project, edits)], true);
-      return typeof after === 'string' ? `Its edits were dropped, because ${after}.` : undefined;
-    },
+    vet: guarded(doc, project),
+  };
+}
+
+/** Asks for a document to be brought in line with a source that has changed a lot. */
+export function regenerateErrand(
+  doc: Doc,
+  project: Project,
+  guidance: string | undefined,
+): Errand<z.infer<typeof mending>> {
+  const changes = driftOf(doc, project).files.map(({ file }) => {
+    const baseline = baselinesOf(doc, project).find((one) => upstreamOf(doc, project, one) === file);
+    const old = baseline && baselineText(project.tree, baseline, file);
+    const patch =
+      old &&
+      createPatch(file, old.text, project.tree.text(file) ?? '', undefined, undefined, { timeout: DIFF_MS });
+    return fenced(
+      patch === undefined ? `${file}: its old text is not known. Read all of it.` : clip(patch, MOST_DIFF),
+      'diff',
+    );
+  });
+  const mend = mendErrand(doc, project, [], guidance);
+  return {
+    ...mend,
+    job: 'regenerate-document',
+    view: { ...mend.view, changes },
+    vet: guarded(doc, project, true),
   };
 }

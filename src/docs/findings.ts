@@ -45,8 +45,10 @@ export function foundOf(
     file: where?.page.path ?? hit.file ?? doc?.path ?? '',
     line: where?.page.lineNumber(where.from) ?? 1,
     message: hit.message,
-    suggestion: hit.suggestion ?? rule.advice,
-    confidence: fix ? (fix.confidence ?? (general ?? rule).fix?.[1] ?? 'auto-assisted') : 'manual-required',
+    suggestion: (hit.suggestion ?? rule.advice).replace('fix <id>', `fix ${doc?.id ?? '<id>'}`),
+    confidence: fix
+      ? (fix.confidence ?? (general ?? rule).fix?.[1] ?? 'auto-assisted')
+      : ((hit.isManual ? undefined : rule.onRequest) ?? 'manual-required'),
   };
   return { finding, rule, general: general ?? rule, hit };
 }

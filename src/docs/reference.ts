@@ -31,7 +31,11 @@ export function factsOf(rule: Rule): RuleFacts {
     runs: rule.agent ? 'agent' : rule.strict ? 'strict' : 'always',
     finds,
     advice,
-    fix: fix ? { phase: fix[0], confidence: fix[1], does: fix[2] } : null,
+    fix: fix
+      ? { phase: fix[0], confidence: fix[1], does: fix[2] }
+      : rule.onRequest
+        ? { phase: 'drift', confidence: rule.onRequest, does: 'Merged with --auto-merge' }
+        : null,
   };
 }
 

@@ -1,8 +1,9 @@
 import { countsOf, type ReviewResult } from '../model/documents.js';
+import { withBaselines } from './drift/cache.js';
 import { byPlace, findingsOf, refusalOf, type Found } from './findings.js';
 import { withNewFiles } from './fix/apply.js';
 import { writesOf, type Write } from './fix/journal.js';
-import type { Project } from './read/project.js';
+import { Project } from './read/project.js';
 import { reviewReport, type Judgement } from './reports/review.js';
 import { resultOf } from './scores/review.js';
 import type { Selection } from './select.js';
@@ -31,6 +32,8 @@ export function prepareReview(
     findings.push(...own);
     return { ...result, report, judgedBy: judgement?.agent ?? null };
   });
+  let tree = withNewFiles(project.tree, [...reports]);
+  for (const entry of entries) tree = withBaselines(project.open(entry), new Project(tree, project.settings));
   return {
     result: {
       root: project.tree.disk.root,
@@ -39,6 +42,6 @@ export function prepareReview(
       skipped: [],
       ...countsOf(findings),
     },
-    writes: writesOf(withNewFiles(project.tree, [...reports])),
+    writes: writesOf(tree),
   };
 }

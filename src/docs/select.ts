@@ -3,7 +3,7 @@ import { basename, dirname, join, posix, relative, resolve } from 'node:path';
 import { globSync, isDynamicPattern } from 'tinyglobby';
 import { loadConfig } from '../formats/config.js';
 import type { Config } from '../model/config.js';
-import { BACKUPS_FOLDER, counted, LAYER_TYPES, REVIEWS_FOLDER } from '../model/documents.js';
+import { BACKUPS_FOLDER, counted, LAYER_TYPES, REVIEWS_FOLDER, TIER_LIMITS } from '../model/documents.js';
 import { inputError } from '../model/errors.js';
 import { Disk, leaves, projectRoot, type Refusal } from './read/disk.js';
 import { DIALECT } from './read/document.js';
@@ -19,10 +19,10 @@ export interface Opened {
   config: Config;
 }
 
-export async function openProject(root: string, strict?: boolean): Promise<Opened> {
+export async function openProject(root: string, strict?: boolean, tierLimits = TIER_LIMITS): Promise<Opened> {
   const loaded = await loadConfig(root);
   return {
-    project: new Project(new Tree(new Disk(root)), settingsOf(loaded, strict)),
+    project: new Project(new Tree(new Disk(root)), { ...settingsOf(loaded, strict), tierLimits }),
     config: loaded.config,
   };
 }

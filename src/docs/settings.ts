@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
 import type { Config } from '../model/config.js';
-import type { LayerType, Level } from '../model/documents.js';
+import { TIER_LIMITS, type LayerType, type Level } from '../model/documents.js';
 import { inputError } from '../model/errors.js';
 import { rulesNamed } from './rules/registry.js';
 import type { Rule } from './rules/rule.js';
@@ -13,6 +13,7 @@ export interface Settings {
   codes: Partial<Record<LayerType, number[]>>;
   /** Web addresses that were tried and failed, with the reason. */
   unreachable: ReadonlyMap<string, string>;
+  tierLimits: readonly [number, number];
   now: Date;
 }
 
@@ -37,6 +38,7 @@ export function settingsOf(
     levelOf: (rule, type) => graded.find((one) => one.rule === rule && (one.layer ?? type) === type)?.level,
     codes: docs.codes,
     unreachable: new Map(),
+    tierLimits: TIER_LIMITS,
     now: new Date(),
   };
 }

@@ -144,6 +144,8 @@ export interface DocumentFix extends DocumentResult {
   /** `null`, like the backup, if nothing was written. */
   report: string | null;
   backup: string | null;
+  /** The tier of the drift that is left, if any is. */
+  driftTier: Tier | null;
   /** What mypy said, if it was asked. */
   typeCheck?: string[];
 }
@@ -158,6 +160,7 @@ export interface FixResult extends CheckResult {
 export interface FixOptions {
   types?: readonly FixType[] | undefined;
   safeOnly?: boolean | undefined;
+  merge?: MergeOptions | undefined;
   /** Add no `[TODO]` to a document that passes, which would make it fail. */
   keepPassing?: boolean | undefined;
   dryRun?: boolean | undefined;
@@ -173,3 +176,26 @@ export interface ReviewResult extends CheckResult {
 }
 
 export const BACKUPS_FOLDER = 'tmp/backup';
+
+export type Tier = 1 | 2 | 3;
+
+/** How far a change upstream may go, in percent of its lines: under the first is tier 1, and over the second tier 3. */
+export const TIER_LIMITS: readonly [number, number] = [5, 15];
+
+export interface MergeOptions {
+  /** The highest tier that code merges. Without it, nothing is merged. */
+  upTo?: 1 | 2 | undefined;
+  forceTier?: Tier | undefined;
+  limits?: readonly [number, number] | undefined;
+  changelog?: boolean | undefined;
+  notify?: boolean | undefined;
+  /** Takes the drift as seen, for this reason, and changes no document. */
+  acknowledge?: string | undefined;
+  /** The version to bring back from the archive. */
+  restore?: string | undefined;
+}
+
+export const isDrift = ({ code }: { code: string }) => /^REV-D\d/.test(code);
+
+/** Drift is settled by a merge or a person, not by an edit. */
+export const isMendable = (finding: DocumentFinding) => finding.severity !== 'info' && !isDrift(finding);

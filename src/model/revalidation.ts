@@ -33,6 +33,21 @@ export const reviewFixInput = z.strictObject({
   pruneReports: z.boolean().optional(),
   reviewReport: name.optional(),
   budget: budgetInput.optional(),
+  merge: z
+    .strictObject({
+      upTo: z.literal([1, 2]).optional(),
+      forceTier: z.literal([1, 2, 3]).optional(),
+      limits: z
+        .tuple([z.number().min(0), z.number().max(100)])
+        .readonly()
+        .optional(),
+      changelog: z.boolean().optional(),
+      notify: z.boolean().optional(),
+    })
+    .optional(),
+  /** For a cascade: no gates; and only the targets, not what depends on them. */
+  yes: z.boolean().optional(),
+  alone: z.boolean().optional(),
   /** Set by a folder's run: what its other documents have spent of the budget that they share. */
   shared: spendSchema.optional(),
 });

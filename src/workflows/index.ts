@@ -1,4 +1,5 @@
 export { claim } from './claim.js';
+export { cascade } from './documents/cascade.js';
 export { reviewFix } from './documents/review-fix.js';
 export { followPr } from './follow/follow-pr.js';
 export { schedule, scheduleTrigger } from './schedule/schedule.js';

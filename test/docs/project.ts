@@ -27,7 +27,7 @@ export const snapshot = (dir, keep = (path) => !path.startsWith('.git/')) =>
       .map((path) => [path, readFileSync(join(dir, path), 'latin1')]),
   );
 
-export const isDocument = (path) => path.startsWith('docs/') && !path.includes('_report_');
+export const isDocument = (path) => path.startsWith('docs/') && !/_report_|\/\.drift_/.test(path);
 
 /** A changed copy of the example, with no git, server or agent. */
 export function copyOfExample(mutations = [], files = {}) {

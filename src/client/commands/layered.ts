@@ -1,37 +1,28 @@
-import { relative, resolve } from 'node:path';
 import pMap from 'p-map';
 import { judgedFindings, judgeErrand } from '../../docs/errands.js';
 import { withWebLinksTried } from '../../docs/external.js';
 import { commit, exclusively, isUnfinished } from '../../docs/fix/journal.js';
 import { prepareFix } from '../../docs/fix/run.js';
-import { leaves } from '../../docs/read/disk.js';
 import { prepareReview, type Judged } from '../../docs/review.js';
 import { openProject, select, type Selection } from '../../docs/select.js';
 import { specloomHome } from '../../formats/home.js';
 import { agentOf } from '../../model/config.js';
-import {
-  counted,
-  describeTally,
-  FIX_TYPES,
-  type DocumentFix,
-  type FixOptions,
-  type FixResult,
-  type FixType,
-} from '../../model/documents.js';
-import { inputError, SpecloomError } from '../../model/errors.js';
+import { counted, describeTally, type DocumentFix, type FixResult } from '../../model/documents.js';
+import { SpecloomError } from '../../model/errors.js';
 import { oneLine } from '../../model/untrusted.js';
 import { AwaitsPerson } from '../errands.js';
-import { EXIT, type Invocation } from '../invocation.js';
+import { EXIT } from '../invocation.js';
 import { forTerminal, shownFrom } from '../render-findings.js';
 import { columns } from '../render.js';
 import { exitFor } from './check.js';
+import { fixOptionsOf, tierLimitsOf } from './fix-options.js';
 import type { Desk, Outcome } from './revise.js';
 
 const AT_ONCE = 5;
 
 /** The project as it is now, which may be after a wait for the lock. */
 async function reopen({ invocation: { options, cwd }, root }: Desk, targets: string[]) {
-  const { project } = await openProject(root, options.strict);
+  const { project } = await openProject(root, options.strict, tierLimitsOf(options));
   const selection = select(project, cwd, targets);
   return {
     selection,
@@ -95,33 +86,6 @@ export async function reviewLayered(desk: Desk, asked: Selection): Promise<Outco
   };
 }
 
-function typesOf({ fixTypes, only, createMissing, updateDriftCache }: Invocation['options']): FixType[] {
-  const names = (fixTypes ?? only ?? 'all')
-    .toLowerCase()
-    .split(/[\s,]+/)
-    .filter(Boolean)
-    .map((name) => name.replaceAll('-', '_'));
-  const unknown =
-    names.length === 0
-      ? ''
-      : names.find((name) => name !== 'all' && !FIX_TYPES.some((type) => type === name));
-  if (unknown !== undefined)
-    throw inputError(`--fix-types: "${unknown}" is not one of all, ${FIX_TYPES.join(', ')}`);
-  const excluded = [createMissing === false && 'missing_files', updateDriftCache === false && 'drift'];
-  return FIX_TYPES.filter(
-    (type) => (names.includes('all') || names.includes(type)) && !excluded.includes(type),
-  );
-}
-
-export function fixOptionsOf({ invocation: { options, cwd }, root }: Desk): FixOptions {
-  const { safeOnly, dryRun, backup, pruneReports, typeCheck } = options;
-  const reviewReport =
-    options.reviewReport === undefined ? undefined : relative(root, resolve(cwd, options.reviewReport));
-  if (reviewReport !== undefined && leaves(reviewReport))
-    throw inputError(`--review-report: ${options.reviewReport ?? ''} is outside the project.`);
-  return { types: typesOf(options), safeOnly, dryRun, backup, pruneReports, typeCheck, reviewReport };
-}
-
 function describeFix(fix: DocumentFix, shown: (path: string) => string): string {
   const { id, before, status, score, fixes, manual, report, backup, typeCheck = [] } = fix;
   const standing = (verdict: string, points: number | null) => `${verdict} ${points ?? 'without a score'}`;
@@ -156,7 +120,7 @@ function describeFixes(result: FixResult, shown: (path: string) => string): stri
   ].join('\n');
 }
 
-export async function fixLayered(desk: Desk, targets: string[]): Promise<Outcome> {
+export async function fixLayered(desk: Desk, targets: string[]): Promise<Outcome & { json: FixResult }> {
   const { invocation, root } = desk;
   const options = fixOptionsOf(desk);
   const run = async () => {

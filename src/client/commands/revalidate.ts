@@ -13,7 +13,7 @@ import { budgetOf, EXIT, type ExitCode } from '../invocation.js';
 import { shownFrom } from '../render-findings.js';
 import { columns } from '../render.js';
 import { connect, detachably, eventPrinter, standsStill, watch } from '../session.js';
-import { fixOptionsOf } from './layered.js';
+import { fixOptionsOf } from './fix-options.js';
 import type { Desk } from './revise.js';
 
 function describe({ invocation, root }: Desk, status: ReviewFixStatus, link: string | null): string {
@@ -63,7 +63,8 @@ async function steer(
   client: Specloom,
 ): Promise<{ handle: Handle<ReviewFixStatus>; seen?: ReviewFixStatus }> {
   const { options, args } = desk.invocation;
-  const { types, safeOnly, backup, pruneReports, reviewReport } = fixOptionsOf(desk);
+  const { types, safeOnly, backup, pruneReports, reviewReport, merge } = fixOptionsOf(desk);
+  const type = options.revalidate ? 'reviewFix' : 'cascade';
   const { maxIterations, strict, answer } = options;
   const budget = budgetOf(options);
   const input = {
@@ -77,15 +78,13 @@ async function steer(
     maxIterations,
     strict,
     budget,
+    merge,
+    ...(type === 'cascade' && { yes: options.yes, alone: !options.cascade }),
   };
-  const message = options.stop
-    ? 'stop'
-    : options.pause
-      ? 'pause'
-      : answer === undefined
-        ? undefined
-        : 'answer';
-  const handle = message ? await client.runningReviewFix(input) : await client.reviewFix(input);
+  const message = (['stop', 'pause', 'approve', 'answer'] as const).find(
+    (name) => options[name] !== undefined,
+  );
+  const handle = message ? await client.runningOn(type, input) : await client[type](input);
   if (!handle)
     throw inputError(`No loop is running for ${args.join(' ')}. To start one, leave out --${message ?? ''}.`);
   if ('attached' in handle && !handle.attached) return { handle };
@@ -106,7 +105,7 @@ export async function revalidate(desk: Desk, selection: Selection): Promise<Exit
   const { invocation } = desk;
   const { options } = invocation;
   const misplaced = options.external ? '--external' : options.typeCheck ? '--type-check' : undefined;
-  if (misplaced) throw inputError(`${misplaced} goes with a single pass, not with --revalidate.`);
+  if (misplaced) throw inputError(`${misplaced} goes with a single pass.`);
   if (options.reviewReport !== undefined && !onlyDocument(selection))
     throw inputError('--review-report goes with one document.');
   const refusals = selection.refused.map(([path, { why }]) => `${path} is left out: ${why}.`);

@@ -17,6 +17,7 @@ import { inputError } from '../../model/errors.js';
 import { Errands } from '../errands.js';
 import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { applyCritiques, writeCritiques } from './critiques.js';
+import { forcedTier, highestTier } from './fix-options.js';
 import { fixLayered, reviewLayered } from './layered.js';
 
 /** What `docs review` and `docs fix` work on. */
@@ -98,6 +99,7 @@ const LOOP_FLAGS = {
   pause: '--pause',
   stop: '--stop',
   detach: '--detach',
+  approve: '--approve',
 };
 
 export const fix: Handler = async (given) => {
@@ -107,10 +109,15 @@ export const fix: Handler = async (given) => {
     invocation: { args, options },
   } = desk;
   const [, stray] = Object.entries(LOOP_FLAGS).find(([name]) => name in options) ?? [];
-  if (stray !== undefined && !options.revalidate) throw inputError(`${stray} goes with --revalidate.`);
+  const regenerates = highestTier(options) === 3;
+  if (stray !== undefined && !options.revalidate && !regenerates)
+    throw inputError(`${stray} goes with --revalidate, --cascade or --auto-merge.`);
+  if (options.showMergeHistory) return (await import('./drift.js')).showHistory(desk, selection);
+  if (options.restoreArchive !== undefined && selection.entries.length !== 1)
+    throw inputError('--restore-archive goes with one layered document.');
   const discovers = args.length === 0 || selection.folders.includes(REVIEWS_FOLDER);
-  if (options.revalidate && (discovers || selection.others.length > 0)) {
-    throw inputError('--revalidate is for layered documents. Name one, or a folder with --all.');
+  if ((options.revalidate ?? regenerates) && (discovers || selection.others.length > 0)) {
+    throw inputError('That is for layered documents. Name one, or a folder with --all.');
   }
   if (args.length === 0 && hasLayered(selection) && !desk.project.tree.exists(REVIEWS_FOLDER)) {
     throw inputError(
@@ -125,8 +132,28 @@ export const fix: Handler = async (given) => {
       `That folder has ${counted(selection.entries.length, 'document')}. To fix them all, add --all; to see the changes first, --dry-run.`,
     );
   }
-  if (options.revalidate && !options.dryRun)
-    return (await import('./revalidate.js')).revalidate(desk, selection);
+  const asWorkflow = async (chosen = selection) => (await import('./revalidate.js')).revalidate(desk, chosen);
+  if (!options.dryRun && (options.revalidate ?? options.cascade ?? (stray && stray !== '--detach')))
+    return asWorkflow();
+  if (regenerates && !options.dryRun) {
+    const pass = await fixLayered(desk, args);
+    if (
+      !pass.json.documents.some(
+        ({ driftTier }) => driftTier !== null && (forcedTier(options) ?? driftTier) === 3,
+      )
+    )
+      return conclude(desk, [pass]);
+    desk.invocation.progress(pass.text);
+    // The pass may have moved the documents.
+    const moved = new Map(pass.json.documents.map(({ before, path }) => [before.path, path]));
+    return asWorkflow({
+      ...selection,
+      entries: selection.entries.map((entry) => ({
+        ...entry,
+        main: { ...entry.main, path: moved.get(entry.main.path) ?? entry.main.path },
+      })),
+    });
+  }
   return conclude(desk, [
     ...(hasLayered(selection) ? [await fixLayered(desk, args)] : []),
     ...(discovers || selection.others.length > 0

@@ -9,6 +9,11 @@ const budget = {
 };
 const rules = { '--strict': 'also run the strict rules', '--external': 'also try the links to the web' };
 
+const thresholds = {
+  '--tier1-threshold <percent>': 'a smaller change upstream is tier 1 (default 5)',
+  '--tier2-threshold <percent>': 'a larger change upstream is tier 3 (default 15)',
+};
+
 const check: CommandSpec = {
   summary: 'Check layered documents, with no server or agent',
   description:
@@ -49,12 +54,29 @@ const fix: CommandSpec = {
     '--prune-reports': "delete the document's older fix reports",
     '--type-check': 'run mypy on the contracts of a TASKS document',
     ...rules,
+    '--auto-merge': 'merge upstream drift; tier 3 waits at a gate',
+    '--cascade': 'merge drift into the targets and all below them, as a workflow',
+    '--approve': 'with one of these two: open the gate of a tier 3',
+    '-y, --yes': 'regenerate at tier 3 with no gate',
+    '--force-tier <1-3>': 'treat any drift as this tier',
+    '--auto-merge-tier <1-3>': 'the same as --force-tier',
+    '--force-regenerate': 'the same as --force-tier 3',
+    ...thresholds,
+    '--no-generate-changelog': 'write no changelog for a merge',
+    '--no-notify-downstream': 'leave no notices for the documents below',
+    '--acknowledge-drift': 'take the drift as seen, and change no document',
+    '--reason <text>': 'why, for --acknowledge-drift',
+    '--show-merge-history': 'list past merges, and do nothing else',
+    '--restore-archive <version>': 'bring back an archived version',
+    '--skip-archive': 'refused: the archive is always made',
+    '--no-preserve-deprecated': 'refused: no element is ever deleted',
+    '--no-preserve-cancelled': 'refused: no task is ever deleted',
     '--revalidate': 'review and fix until it passes, as a workflow; again to resume',
     '--max-iterations <count>': 'with --revalidate: the rounds before a person is asked',
     '--answer <text>': 'with --revalidate: guide the agent of a loop that is stuck',
-    '--pause': 'with --revalidate: pause the loop',
-    '--stop': 'with --revalidate: end the loop',
-    '--detach': 'with --revalidate: return at once, and leave it running',
+    '--pause': 'for a workflow: pause it',
+    '--stop': 'for a workflow: end it',
+    '--detach': 'for a workflow: return at once, and leave it running',
     ...budget,
   },
   load: async () => (await revising()).fix,
@@ -69,6 +91,12 @@ export const documents: Record<string, CommandSpec> = {
       'check [target...]': check,
       'review [target...]': review,
       'fix [target...]': fix,
+      'drift [target...]': {
+        summary: 'Show which documents are behind their sources',
+        example: 'docs drift REQ-03',
+        options: thresholds,
+        load: async () => (await import('../commands/drift.js')).drift,
+      },
       'trace [id]': {
         summary: 'Show what an id comes from and what depends on it, or the whole matrix',
         example: 'docs trace SYS.01.01.02 --mermaid',

@@ -1,3 +1,4 @@
+import { isDrift } from '../../model/documents.js';
 import { findingsOf, type Found } from '../findings.js';
 import { yamlOf, type Doc } from '../read/document.js';
 import { elementsOf } from '../read/elements.js';
@@ -62,7 +63,7 @@ const keepsLinks: Guard = (before, after) =>
 
 const errorsByRule = ({ doc, project }: Seen) =>
   grouped(
-    findingsOf(doc, project).filter(({ finding }) => finding.severity === 'error'),
+    findingsOf(doc, project).filter(({ finding }) => finding.severity === 'error' && !isDrift(finding)),
     ({ general }: Found) => general.code,
   );
 
@@ -98,7 +99,7 @@ const keepsTags: Guard = (before, after) => {
 const SIGNED = /approv|accept|verif|implement|deprecat|supersed|archiv/i;
 
 /** The ways to make findings go away without mending anything. */
-const claimsNothing: Guard = (before, after) => {
+const claimsNothing: Guard = (before, after, changes) => {
   const silenced = ({ doc }: Seen) =>
     doc.pages.flatMap((page) => silencesOn(page).map(({ at }) => page.after(at))).join('\n');
   const retired = ({ doc }: Seen) => elementsOf(doc).all.filter((one) => one.retired).length;
@@ -112,7 +113,8 @@ const claimsNothing: Guard = (before, after) => {
     ({ claimed, computed }, at) => claimed !== null && claimed > Math.max(computed, old[at]?.claimed ?? 0),
   );
   if (silenced(after) !== silenced(before)) return 'only a person may silence a rule';
-  if (retired(after) > retired(before)) return 'only a person may deprecate or cancel an element';
+  if (retired(after) > retired(before) && !changes.some(({ mayRetire }) => mayRetire))
+    return 'only a person may deprecate or cancel an element';
   if (
     signatures(after) !== signatures(before) ||
     (statusOf(after.doc) !== statusOf(before.doc) && SIGNED.test(statusOf(after.doc)))

@@ -1,4 +1,4 @@
-import type { ManualIssue } from '../../model/documents.js';
+import { isDrift, type ManualIssue } from '../../model/documents.js';
 import type { Doc } from '../read/document.js';
 import type { Review, Row } from '../reports/read.js';
 import { rulesNamed } from '../rules/registry.js';
@@ -19,17 +19,12 @@ export function pointedSettings(settings: Settings, doc: Doc, review: Review | u
   };
 }
 
-/** Drift codes differ between tools, so what a report says of drift is not taken over. */
-const DRIFT = /^REV-D\d/;
-
 export const judgedRows = (doc: Doc, review: Review | undefined) =>
   (review?.rows ?? []).filter((row) => rulesOf(doc, row).some(({ agent }) => agent));
 
-/** What a report lists that code cannot check again. */
+/** What a report lists that code cannot check again. Drift codes differ between tools, so drift is worked out anew. */
 export function uncheckable(doc: Doc, review: Review | undefined): ManualIssue[] {
-  const unknown = (review?.rows ?? []).filter(
-    (row) => !DRIFT.test(row.code) && rulesOf(doc, row).length === 0,
-  );
+  const unknown = (review?.rows ?? []).filter((row) => !isDrift(row) && rulesOf(doc, row).length === 0);
   const listed = (rows: Row[], reason: string) =>
     rows.map(({ code, issue, location }) => ({ code, issue, location, reason }));
   return [

@@ -2,12 +2,15 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import {
   countsOf,
   FIX_TYPES,
+  isDrift,
   type DocumentFinding,
   type DocumentFix,
   type FixOptions,
   type FixResult,
 } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
+import { driftOf } from '../drift/drift.js';
+import { planDrift } from '../drift/merge.js';
 import { byPlace, findingsOf, refusalOf } from '../findings.js';
 import type { Doc } from '../read/document.js';
 import { Project } from '../read/project.js';
@@ -56,7 +59,9 @@ function fileChanges(tree: Tree, { touched }: Plan) {
 
 function reasonOf(finding: DocumentFinding, { refused }: Plan): string {
   const unasked =
-    finding.confidence === 'manual-required' ? '' : 'The options of this run left its fix out. ';
+    finding.confidence === 'manual-required' || isDrift(finding)
+      ? ''
+      : 'The options of this run left its fix out. ';
   return refused.get(nameOf(finding)) ?? unasked + finding.suggestion;
 }
 
@@ -102,6 +107,7 @@ export async function conclude(
       ],
       ids: plan.ids.map(([from, to]) => ({ old: from, new: to })),
       ...fileChanges(fixed, plan),
+      driftTier: driftOf(doc, now).tier,
       sourceReview: plan.review?.path ?? null,
       report: null,
       backup: null,
@@ -168,9 +174,15 @@ export async function prepareFix(
   if (named !== undefined && selection.entries.length > 1)
     throw inputError('--review-report goes with one document.');
   const plans = selection.entries.map((entry) => reviewedPlan(project.open(entry), project, named));
+  const merge = options.merge ?? {};
+  // A restored document is to be the archive's, to the byte.
+  const fixed =
+    merge.restore === undefined
+      ? await planFixes(project.tree, plans, { types, safeOnly, keepPassing })
+      : project.tree;
   return conclude(
     project,
-    await planFixes(project.tree, plans, { types, safeOnly, keepPassing }),
+    types.includes('drift') ? planDrift(fixed, plans, merge, !options.dryRun) : fixed,
     plans,
     options,
     selection,

@@ -17,12 +17,14 @@ export interface Baseline {
   name: string;
   /** The record, which is the hash itself in some shapes. */
   record: YamlNode;
+  /** The map or list that holds it. */
+  list: YamlNode | undefined;
   hash: YamlNode | undefined;
 }
 
 const DOCUMENT_LISTS = ['documents', 'entries', 'specs', 'sys_documents', 'spec_files', 'tasks_files'];
-const UPSTREAM_LISTS = ['upstream_documents', 'upstream_hashes', 'upstream_state', 'upstream_refs'];
-const HASH_KEYS = ['hash', 'content_hash', 'file_hash', 'full_hash', 'prd_hash', 'last_known_hash'];
+export const UPSTREAM_LISTS = ['upstream_documents', 'upstream_hashes', 'upstream_state', 'upstream_refs'];
+export const HASH_KEYS = ['hash', 'content_hash', 'file_hash', 'full_hash', 'prd_hash', 'last_known_hash'];
 const OWNER_KEYS = ['document_id', 'tasks_document', 'ears_document', 'req_id', 'id', 'file', 'path'];
 
 const firstOf = (node: YamlNode | undefined, keys: string[]) =>
@@ -37,17 +39,18 @@ const membersOf = (list: YamlNode | undefined, names: string[]): YamlEntry[] =>
     node,
   }));
 
-function baselinesIn(page: Page, owner: YamlNode | undefined): Baseline[] {
+export function baselinesIn(page: Page, owner: YamlNode | undefined): Baseline[] {
   return (
     UPSTREAM_LISTS.flatMap((list) => {
       const node = nodeAt(owner, list);
       // A list of plain names records no hashes.
-      return membersOf(node, ['path', 'prd_file', 'file']).filter(
-        (member) => node?.entries ?? member.node.entries,
-      );
+      return membersOf(node, ['path', 'prd_file', 'file'])
+        .filter((member) => node?.entries ?? member.node.entries)
+        .map((member) => ({ ...member, holder: node }));
     })
-      .map(({ key, from, node }) => ({
+      .map(({ key, from, node, holder }) => ({
         page,
+        list: holder,
         from,
         name: firstOf(node, ['path', 'prd_file'])?.text ?? key,
         record: node,
@@ -63,19 +66,20 @@ const ownerKey = (name: string) => {
   return id ? keyOf(id) : '';
 };
 
-/** By document id; under `''`, those of a cache that does not say whose it is. */
+/** By document id; under `''`, the root of a cache that does not say whose it is. */
 const byOwner = once((page: Page) => {
   const root = page.yaml?.root;
   const listed = DOCUMENT_LISTS.flatMap((list) => membersOf(nodeAt(root, list), OWNER_KEYS)).filter(
     ({ key }) => ownerKey(key) !== '',
   );
   return new Map([
-    [ownerKey(firstOf(root, OWNER_KEYS)?.text ?? ''), baselinesIn(page, root)],
-    ...listed.map(({ key, node }): [string, Baseline[]] => [ownerKey(key), baselinesIn(page, node)]),
+    [ownerKey(firstOf(root, OWNER_KEYS)?.text ?? ''), root],
+    ...listed.map(({ key, node }): [string, YamlNode | undefined] => [ownerKey(key), node]),
   ]);
 });
 
 const isFirstIn = (doc: Doc, project: Project, folder: string) =>
+  (folder !== doc.main.layerFolder && doc.main.sub === undefined) ||
   project
     .beside(doc)
     .find(
@@ -100,17 +104,25 @@ export function unreadableCaches(doc: Doc, project: Project): { path: string; wh
   });
 }
 
-export function baselinesOf(doc: Doc, project: Project): Baseline[] {
+/** The parts of a cache that are about this document. */
+export function ownersIn(page: Page, doc: Doc, project: Project): YamlNode[] {
+  const [own, unowned] = [byOwner(page).get(keyOf(doc.main)), byOwner(page).get('')];
+  const isShared = folderOf(page.path) === doc.main.layerFolder && baselinesIn(page, unowned).length === 0;
+  return [
+    own,
+    unowned && !isShared && isFirstIn(doc, project, folderOf(page.path)) ? unowned : undefined,
+  ].flatMap((node) => (node?.entries ? [node] : []));
+}
+
+export function recordsOf(doc: Doc, project: Project): { page: Page; owner: YamlNode }[] {
   return cachePaths(doc, project).flatMap((path) => {
     const page = project.tree.page(path);
-    if (!page || page.yaml?.error) return [];
-    const unowned = byOwner(page).get('') ?? [];
-    return [
-      ...(byOwner(page).get(keyOf(doc.main)) ?? []),
-      ...(unowned.length > 0 && isFirstIn(doc, project, folderOf(path)) ? unowned : []),
-    ];
+    return !page || page.yaml?.error ? [] : ownersIn(page, doc, project).map((owner) => ({ page, owner }));
   });
 }
+
+export const baselinesOf = (doc: Doc, project: Project) =>
+  recordsOf(doc, project).flatMap(({ page, owner }) => baselinesIn(page, owner));
 
 /** From the cache's folder, else from the project's root, else by a file name or id that only one file has. */
 export function upstreamOf(doc: Doc, project: Project, { page, name }: Baseline): string | undefined {

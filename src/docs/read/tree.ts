@@ -1,6 +1,6 @@
 import type { Editable } from '../../formats/editable.js';
 import { SpecloomError } from '../../model/errors.js';
-import type { Disk, Refusal } from './disk.js';
+import { isScanned, type Disk, type Refusal } from './disk.js';
 import { folderOf, isInside } from './names.js';
 import { Page } from './page.js';
 
@@ -33,14 +33,12 @@ export class Tree {
   ) {}
 
   with(changes: Map<string, Draft | null>): Tree {
-    const added = [...changes].filter(([path, draft]) => draft && !this.exists(path)).map(([path]) => path);
-    const isSame = added.length === 0 && ![...changes.values()].includes(null);
+    const listed = [...changes].filter(([path]) => isScanned(path));
+    const added = listed.filter(([path, draft]) => draft && !this.exists(path)).map(([path]) => path);
+    const isSame = added.length === 0 && listed.every(([, draft]) => draft);
     const paths = isSame
       ? this.paths
-      : [
-          ...this.paths.filter((path) => changes.get(path) !== null),
-          ...added.filter((path) => !path.includes('/.')),
-        ].sort();
+      : [...this.paths.filter((path) => changes.get(path) !== null), ...added].sort();
     return new Tree(this.disk, new Map([...this.drafts, ...changes]), paths);
   }
 

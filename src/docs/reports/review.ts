@@ -2,10 +2,11 @@ import { posix } from 'node:path';
 import { packageVersion } from '../../formats/home.js';
 import { counted, describeTally, type DocumentFinding, type DocumentResult } from '../../model/documents.js';
 import { inlineText, oneLine } from '../../model/untrusted.js';
+import { driftOf } from '../drift/drift.js';
 import { layerNumber } from '../layers.js';
 import { contractOf, untypedBodies } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
-import { baselinesOf, upstreamOf } from '../read/drift-cache.js';
+import { baselinesOf } from '../read/drift-cache.js';
 import { elementsOf } from '../read/elements.js';
 import { field, statusOf, titleOf } from '../read/fields.js';
 import { grouped } from '../read/inventory.js';
@@ -14,7 +15,6 @@ import { criteriaOf, hasInterface, hasTypedModel } from '../read/requirement.js'
 import { section, textOf } from '../read/sections.js';
 import { tagsOf } from '../read/tags.js';
 import { dateOf, timeOf } from '../rules/control.js';
-import { hashOf } from '../rules/hashes.js';
 import { bullets, compared, facts, locationIn, reportText, table, type Cell } from './blocks.js';
 import { latestReview, nextReport, readReview, type Review } from './read.js';
 
@@ -43,28 +43,20 @@ function layerFacts(doc: Doc): Record<string, Cell> {
   };
 }
 
-/** Whether each upstream file still has the hash that the drift cache records. */
 export function driftTable(doc: Doc, project: Project): string {
-  const rows = baselinesOf(doc, project).map((baseline) => {
-    const upstream = upstreamOf(doc, project, baseline);
-    const recorded = /^(?:sha256:)?([\da-f]{64})$/i.exec(baseline.hash?.text ?? '')?.[1]?.toLowerCase();
-    const now = upstream === undefined ? undefined : hashOf(upstream, project);
-    return [
-      baseline.name,
-      upstream === undefined
-        ? 'gone'
-        : !recorded || !now
-          ? 'unknown'
-          : recorded === now
-            ? 'unchanged'
-            : 'changed',
-    ];
-  });
-  return table(
-    ['Upstream file', 'Since its baseline'],
-    rows,
-    'Not assessed: no drift cache records a baseline for this document.',
-  );
+  const rows = driftOf(doc, project).files.map(({ file, percent, tier, added, updated, lost }) => [
+    file,
+    percent === null ? 'unknown' : `${percent}%`,
+    tier,
+    added.join(', '),
+    updated.join(', '),
+    lost.join(', '),
+  ]);
+  const otherwise =
+    baselinesOf(doc, project).length > 0
+      ? 'No upstream file has changed since its baseline.'
+      : 'Not assessed: there was no baseline.';
+  return table(['Upstream file', 'Change', 'Tier', 'Added', 'Updated', 'Lost'], rows, otherwise);
 }
 
 /** The last report may be unreadable; that is no reason not to write a new one. */

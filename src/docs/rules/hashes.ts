@@ -1,6 +1,5 @@
-import { createHash } from 'node:crypto';
-import { bytesOf } from '../../formats/editable.js';
 import { nodeAt } from '../../formats/yaml-tree.js';
+import { sha256 } from '../drift/history.js';
 import type { Doc } from '../read/document.js';
 import { baselinesOf, unreadableCaches, upstreamOf, type Baseline } from '../read/drift-cache.js';
 import type { Project } from '../read/project.js';
@@ -19,9 +18,9 @@ const setHash = (baseline: Baseline, hash: string) =>
     ? replace({ ...baseline.hash, page: baseline.page }, `"sha256:${hash}"`)
     : setMember(baseline, 'hash', `"sha256:${hash}"`);
 
-export function hashOf(path: string, { tree }: Project): string | undefined {
+function hashOf(path: string, { tree }: Project): string | undefined {
   const file = tree.read(path);
-  return file && 'text' in file ? createHash('sha256').update(bytesOf(file)).digest('hex') : undefined;
+  return file && 'text' in file ? sha256(file) : undefined;
 }
 
 function rehash(baseline: Baseline, upstream: string, project: Project): Change | undefined {

@@ -10,6 +10,7 @@ import { modeRules } from './brd-modes.js';
 import { controlRules } from './control.js';
 import { ctrRules } from './ctr.js';
 import { ctrYamlRules } from './ctr-yaml.js';
+import { driftRules } from './drift.js';
 import { earsRules } from './ears.js';
 import { REFUSALS, UNKNOWN_SILENCE } from './files.js';
 import { frontMatterRules } from './front-matter.js';
@@ -49,6 +50,7 @@ export const RULES: Rule[] = [
   tagRules,
   chainRules,
   hashRules,
+  driftRules,
   brdRules,
   diagramRules,
   modeRules,

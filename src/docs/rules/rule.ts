@@ -21,6 +21,8 @@ export interface Change {
   confidence?: Confidence;
   /** It makes text readable, so errors that show afterwards were there before. */
   reveals?: boolean;
+  /** A person has allowed it to deprecate elements. */
+  mayRetire?: boolean;
 }
 
 export interface Hit {
@@ -31,6 +33,8 @@ export interface Hit {
   suggestion?: string | undefined;
   /** For a case that is milder than the rule. */
   severity?: Level | undefined;
+  /** For a case that its rule's `onRequest` does not cover. */
+  isManual?: boolean;
   /** What a more specific rule goes by. */
   about?: string | undefined;
   aliases?: string[] | undefined;
@@ -51,6 +55,8 @@ export interface Rule {
   /** Its category of the review score, if that is not the letters in its code. */
   category?: string;
   aliases?: string[];
+  /** The confidence of a fix that is made only with `--auto-merge`. */
+  onRequest?: Confidence;
   /** Codes that name only one of its cases. */
   alsoCalled?: Record<string, string>;
   fix?: [phase: FixType, confidence: Confidence, does: string];

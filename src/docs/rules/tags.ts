@@ -30,12 +30,26 @@ const indexes = once(
     ),
 );
 
+const retiredSpans = once(
+  (doc: Doc) =>
+    new Map(
+      doc.pages.map((page) => [
+        page,
+        merged(elementsOf(doc).all.filter((one) => one.retired && one.page === page)),
+      ]),
+    ),
+);
+
+/** A retired element keeps its tags, also when what they cite is gone. */
+const isHistory = (doc: Doc, { page, at }: Tag) =>
+  spanAt(retiredSpans(doc).get(page) ?? [], at) !== undefined;
+
 /** One finding for each id, however often it is cited. */
 function* unresolved(doc: Doc, project: Project) {
   const seen = new Set<string>();
   for (const tag of tagsOf(doc)) {
     const { reference } = tag;
-    if (!reference || project.resolves(doc, reference)) continue;
+    if (!reference || project.resolves(doc, reference) || isHistory(doc, tag)) continue;
     if (indexes(project.inventory).has(`${doc.main.base}\0${documentKey(reference)}`)) continue;
     const exists = project.find(doc, reference).length > 0;
     const key = keyOf(exists ? reference : { ...reference, element: undefined });
@@ -116,15 +130,9 @@ function* malformedTags(doc: Doc, project: Project): Iterable<Hit> {
 
 function* retiredTargets(doc: Doc, project: Project): Iterable<Hit> {
   const seen = new Set<string>();
-  const retired = new Map(
-    doc.pages.map((page) => [
-      page,
-      merged(elementsOf(doc).all.filter((one) => one.retired && one.page === page)),
-    ]),
-  );
   for (const tag of isRetired(doc) ? [] : tagsOf(doc)) {
-    const { reference, value, chain, page, at } = tag;
-    if (!reference || !chain || seen.has(keyOf(reference)) || spanAt(retired.get(page) ?? [], at)) continue;
+    const { reference, value, chain } = tag;
+    if (!reference || !chain || seen.has(keyOf(reference)) || isHistory(doc, tag)) continue;
     seen.add(keyOf(reference));
     const targets = project.find(doc, reference).map((entry) => project.open(entry));
     const element = reference.element && project.element(doc, reference);

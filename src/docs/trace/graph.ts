@@ -37,7 +37,7 @@ export const documentId = ({ main, kind }: Entry) => keyOf({ ...main, kind });
 
 export const dottedElements = (doc: Doc) => elementsOf(doc).all.filter(({ form }) => form === 'dotted');
 
-function titleOfElement({ page, at, id, place }: Element): string {
+export function titleOfElement({ page, at, id, place }: Element): string {
   const words =
     place === 'scenario'
       ? (/Scenario[ \w]{0,9}:(.*)/.exec(page.text.slice(at, at + 2000))?.[1] ?? '')
@@ -53,7 +53,7 @@ function titleOfElement({ page, at, id, place }: Element): string {
 }
 
 /** The innermost element at a place. Elements nest like the headings that they come from. */
-function ownerFinder(elements: Element[]): (page: Page, at: number) => Element | undefined {
+export function ownerFinder(elements: Element[]): (page: Page, at: number) => Element | undefined {
   const pages = new Map(
     [...grouped(elements, ({ page }) => page.path)].map(([path, own]) => [
       path,
@@ -72,7 +72,7 @@ function ownerFinder(elements: Element[]): (page: Page, at: number) => Element |
 }
 
 /** Tags count, and elements that the text names. A document's id in the text is only a pointer. */
-function citesOf(doc: Doc, project: Project): { page: Page; from: number; reference: Reference }[] {
+export function citesOf(doc: Doc, project: Project): { page: Page; from: number; reference: Reference }[] {
   const tagged = tagsOf(doc)
     .filter(({ chain }) => chain)
     .flatMap((tag) =>

@@ -47,7 +47,7 @@ async function projectAt(project: Project, ref: string): Promise<Project> {
 }
 
 /** Line ends, spacing and the way that a link takes are no change of meaning. */
-const meaningOf = (text: string) =>
+export const meaningOf = (text: string) =>
   text
     .replace(/(?:\.\.\/)+(?:[\w.-]{1,200}\/){0,10}/g, '')
     .replace(/\s+/g, ' ')

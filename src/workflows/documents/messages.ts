@@ -77,6 +77,11 @@ export function listenForMessages(controls: Controls): void {
     },
     take: (message) => waits.offer({ name: 'answer', message }),
   });
+  listen(board, 'approve', z.unknown(), {
+    description: "Opens a cascade's gate, if one is waiting now",
+    refusal: () => (waits.open?.kind === 'gate' && !board.isPaused ? undefined : 'No gate is waiting.'),
+    take: () => waits.offer({ name: 'approve', message: {} }),
+  });
   listen(board, 'stop', z.unknown(), {
     description: 'Ends the loop now; the fixes made so far stay',
     take: () => controls.stop(),

@@ -10,7 +10,8 @@ export class LoopPanel extends Panel<ReviewFixStatus> {
   isPaused = false;
   /** What names this run on the command line. */
   targets: string[] = [];
-  /** The id that this run holds, whatever its own. */
+  flag = '--revalidate';
+  /** The workflow id of the document that is in hand, which shares the run's state. */
   claimed = '';
   /** Hears of each change. */
   changed = (): void => undefined;
@@ -38,8 +39,8 @@ export class LoopPanel extends Panel<ReviewFixStatus> {
 
   /** The shared loops word their advice for a work. A document is steered by flags of the command that began it. */
   inOwnWords(text: string): string {
-    const command = `specloom docs fix ${this.targets.map(shellWord).join(' ')} --revalidate`;
-    return text.replace(/specloom (resume|stop|answer)\b/, (_words, name: string) =>
+    const command = `specloom docs fix ${this.targets.map(shellWord).join(' ')} ${this.flag}`;
+    return text.replace(/specloom (resume|stop|answer|approve)\b/, (_words, name: string) =>
       name === 'resume' ? command : `${command} --${name}`,
     );
   }

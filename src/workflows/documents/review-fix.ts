@@ -1,74 +1,12 @@
-import {
-  allHandlersFinished,
-  ApplicationFailure,
-  CancellationScope,
-  condition,
-  isCancellation,
-  TemporalFailure,
-} from '@temporalio/workflow';
-import { reviewFixInput, type ReviewFixInput, type ReviewFixStatus } from '../../model/revalidation.js';
-import type { State } from '../../model/work.js';
-import { activities, causeOf, kindOf } from '../activities.js';
-import { takeClaim } from '../claim.js';
-import { parseInput } from '../listen.js';
-import { Waits } from '../waits.js';
+import type { ReviewFixStatus } from '../../model/revalidation.js';
 import { fixDocument } from './document.js';
 import { fixFolder } from './folder.js';
-import { listenForMessages, type Controls } from './messages.js';
-import { LoopPanel } from './panel.js';
-import { LoopRun } from './run.js';
-
-async function open({ board, waits }: Controls, input: ReviewFixInput): Promise<LoopRun> {
-  board.update({ repo: input.repo, doing: 'Find the documents' });
-  const { searchable, ...opened } = await activities('Find the documents').openDocuments(input);
-  await takeClaim(opened.workflowId, 'This is already being fixed');
-  const [only] = opened.isFolder ? [] : opened.documents;
-  Object.assign(board, {
-    searchable,
-    claimed: opened.workflowId,
-    targets: only ? [only.id] : [...input.target, '--all'],
-  });
-  board.update({
-    id: only?.id ?? input.target.join(' ').slice(0, 200),
-    repo: opened.root,
-    budget: opened.rules.budget,
-    documents: opened.documents.map((ref) => ({
-      ...ref,
-      state: 'queued',
-      status: null,
-      score: null,
-      report: null,
-      reason: null,
-    })),
-  });
-  return new LoopRun(board, waits, input, opened);
-}
+import { runOnDocuments } from './lifetime.js';
 
 /** Reviews and fixes a document, or each in a folder, until it passes. It never completes short of that. */
-export async function reviewFix(raw: unknown): Promise<ReviewFixStatus> {
-  const [board, scope] = [new LoopPanel(), new CancellationScope()];
-  const controls: Controls = { board, waits: new Waits(board), stop: () => scope.cancel() };
-  listenForMessages(controls);
-  const end = async (state: State, error: string | null = null) => {
-    board.update({ state, error, doing: null, waitingFor: null });
-    await CancellationScope.nonCancellable(() => condition(allHandlersFinished));
-    return board.view();
-  };
-  try {
-    await scope.run(async () => {
-      const run = (controls.run = await open(controls, parseInput(reviewFixInput, raw)));
-      const [first] = run.opened.documents;
-      await (first && !run.opened.isFolder ? fixDocument(run, first) : fixFolder(run));
-    });
-    return await end('completed');
-  } catch (error) {
-    if (!(error instanceof TemporalFailure)) throw error;
-    if (!isCancellation(error) && !scope.consideredCancelled) {
-      await end('failed', causeOf(error));
-      throw ApplicationFailure.nonRetryable(causeOf(error), kindOf(error));
-    }
-    const status = await end('stopped');
-    if (CancellationScope.current().consideredCancelled) throw error;
-    return status;
-  }
+export function reviewFix(input: unknown): Promise<ReviewFixStatus> {
+  return runOnDocuments(input, 'openDocuments', (run) => {
+    const [first] = run.opened.documents;
+    return first && !run.opened.isFolder ? fixDocument(run, first) : fixFolder(run);
+  });
 }

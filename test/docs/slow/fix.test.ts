@@ -2,10 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parse } from 'yaml';
-import { commit } from '../../src/docs/fix/journal.js';
-import { prepareFix } from '../../src/docs/fix/run.js';
-import { openProject, select } from '../../src/docs/select.js';
-import { baseEnv, CLI, execute, scratch } from '../support/project.js';
+import { commit } from '../../../src/docs/fix/journal.js';
+import { prepareFix } from '../../../src/docs/fix/run.js';
+import { openProject, select } from '../../../src/docs/select.js';
+import { baseEnv, CLI, execute, scratch } from '../../support/project.js';
 import {
   codesOf,
   copyOfExample,
@@ -14,8 +14,8 @@ import {
   FLAT_REQ,
   isDocument,
   snapshot,
-} from './project.js';
-import { ADR, append, beside, cut, EARS, PRD, REQ, swap, SYS, TASKS, write } from './rules/example.js';
+} from '../project.js';
+import { ADR, append, beside, cut, EARS, PRD, REQ, swap, SYS, TASKS, write } from '../rules/example.js';
 
 const ALL = Object.values(DAMAGE);
 const EXAMPLE = snapshot(copyOfExample().dir, isDocument);

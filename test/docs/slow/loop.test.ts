@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventually, isAlive, scratch } from '../support/project.js';
-import { historyOf, payloadsOf, recordHistory, temporal } from '../support/temporal.js';
-import { copyOfExample, DAMAGE, exampleWithAgent, isDocument, snapshot } from './project.js';
-import { ADR, append, beside, filesWith, PRD, REQ, swap, SYS } from './rules/example.js';
+import { eventually, isAlive, scratch } from '../../support/project.js';
+import { historyOf, payloadsOf, recordHistory, temporal } from '../../support/temporal.js';
+import { copyOfExample, DAMAGE, exampleWithAgent, isDocument, snapshot } from '../project.js';
+import { ADR, append, beside, filesWith, PRD, REQ, swap, SYS } from '../rules/example.js';
 
 const EXAMPLE = snapshot(copyOfExample().dir, isDocument);
 const open = (path) => append(path, 'The host is [TBD].');
