@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
 import { buildCli } from './build-cli.mjs';
+import { buildValidators } from './build-validators.mjs';
 import { sourceDigest } from './digest.mjs';
 
 const id = sourceDigest();
@@ -12,6 +13,7 @@ rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 
+buildValidators();
 await buildCli();
 
 const { code } = await bundleWorkflowCode({

@@ -10,8 +10,8 @@ export function digest(paths) {
 
 /** Names a build. A running worker of another build is replaced. */
 export function sourceDigest() {
-  const files = ['src', 'templates']
+  const files = ['src', 'templates', 'scripts']
     .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)))
     .filter((path) => statSync(path).isFile());
-  return digest(['package-lock.json', 'tsconfig.json', 'scripts/build.mjs', ...files.sort()]);
+  return digest(['package-lock.json', 'tsconfig.json', ...files.sort()]);
 }

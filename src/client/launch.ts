@@ -1,14 +1,19 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 
 // Compiling the CLI takes longer than most commands do, so the build keeps V8's result.
 // Another version of Node turns that down, and compiles the source.
 // The whole program is twice the size, so only the commands on documents load it.
-const stem = `${__dirname}/${process.argv.includes('docs') ? 'documents' : 'program'}`;
+const isOnDocuments = process.argv.includes('docs');
+const stem = `${__dirname}/${isOnDocuments ? 'documents' : 'program'}`;
 const filename = `${stem}.js`;
 const program: unknown = new Script(readFileSync(filename, 'latin1'), {
   filename,
   cachedData: readFileSync(`${stem}.cache`),
 }).runInThisContext();
+// A check ends before V8's inlining has paid for itself; without it, one takes a tenth less time.
+// A flag that is set any earlier would void the cache.
+if (isOnDocuments) setFlagsFromString('--no-turbo-inlining');
 if (typeof program === 'function') Reflect.apply(program, undefined, [require, filename]);

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { parseDocument } from 'yaml';
 import { agentOf, configSchema, ROLES, type Config } from '../model/config.js';
 import { inputError } from '../model/errors.js';
 import { findFiles, readText, writeText } from './files.js';
@@ -16,10 +15,10 @@ export interface ConfigFile {
 
 const isJson = (path: string) => /\.json$/i.test(path);
 
-function parseConfig(path: string, text: string): unknown {
+async function parseConfig(path: string, text: string): Promise<unknown> {
   if (text.trim() === '') return {};
   if (isJson(path)) return parseJson(text, path);
-  const document = parseDocument(text);
+  const document = (await import('yaml')).parseDocument(text);
   const [error] = document.errors;
   if (!error) return document.toJS() ?? {};
   const cause = error.message.split('\n')[0]?.replace(/:$/, '') ?? '';
@@ -35,7 +34,7 @@ async function configPath(repo: string): Promise<string> {
 export async function readConfigFile(repo: string): Promise<ConfigFile> {
   const path = await configPath(repo);
   const text = (await readText(path))?.text;
-  return { path, text, raw: parseConfig(path, text ?? '') };
+  return { path, text, raw: await parseConfig(path, text ?? '') };
 }
 
 export async function loadConfig(repo: string): Promise<ConfigFile & { config: Config }> {
@@ -54,7 +53,7 @@ export function requireAgents({ config, path }: { config: Config; path: string }
 export async function editConfig(repo: string, changes: [string, unknown][]): Promise<string> {
   return withLock(await configPath(repo), async () => {
     const { path, text, raw } = await readConfigFile(repo);
-    const document = parseDocument(isJson(path) ? JSON.stringify(raw) : (text ?? ''));
+    const document = (await import('yaml')).parseDocument(isJson(path) ? JSON.stringify(raw) : (text ?? ''));
     for (const [key, value] of changes) {
       const keys = spelledAsIn(raw, key.split('.'));
       for (let depth = 1; depth < keys.length; depth++) {

@@ -40,10 +40,15 @@ const tamed = (line: string) =>
 /** Same offsets. Only a long run of white space, or a tag that opens a long line, is costly. */
 function forParser(text: string): string {
   const spaced = text.replace(/[\u00A0\u3000]/g, ' ');
-  const lines = spaced.split('\n');
-  return lines.some(({ length }) => length >= LONG_LINE)
-    ? lines.map((line) => (line.length >= LONG_LINE ? tamed(line) : line)).join('\n')
-    : spaced;
+  for (let [from, to] = [0, 0]; to !== -1; from = to + 1) {
+    to = spaced.indexOf('\n', from);
+    if ((to === -1 ? spaced.length : to) - from >= LONG_LINE)
+      return spaced
+        .split('\n')
+        .map((line) => (line.length >= LONG_LINE ? tamed(line) : line))
+        .join('\n');
+  }
+  return spaced;
 }
 
 export interface Visitor {

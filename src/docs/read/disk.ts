@@ -43,6 +43,7 @@ export class Disk {
   private readonly files = new Map<string, Editable | Refusal | undefined>();
   /** The plain files that the scan met. No link lies on the way to them. */
   private readonly scanned = new Set<string>();
+  private readonly listed = new Map<string, Dirent[]>();
   private readonly present = new Map<string, boolean>();
 
   constructor(readonly root: string) {
@@ -50,7 +51,9 @@ export class Disk {
   }
 
   private scan(folder: string): void {
-    for (const entry of this.entries(folder).filter(({ name }) => !UNSCANNED.test(name))) {
+    const entries = this.entries(folder);
+    this.listed.set(folder, entries);
+    for (const entry of entries.filter(({ name }) => !UNSCANNED.test(name))) {
       const path = folder === '' ? entry.name : `${folder}/${entry.name}`;
       if (entry.isDirectory()) this.scan(path);
       else if (entry.isFile()) this.paths.push(path);
@@ -85,6 +88,15 @@ export class Disk {
 
   exists(path: string): boolean {
     if (this.scanned.has(path)) return true;
+    const cut = path.lastIndexOf('/');
+    // A hidden name, such as a cache's, is never in another letter case.
+    if (
+      path[cut + 1] === '.' &&
+      /\w$/.test(path) &&
+      this.listed.get(path.slice(0, Math.max(0, cut)))?.some(({ name }) => name === path.slice(cut + 1)) ===
+        false
+    )
+      return false;
     const known = this.present.get(path) ?? existsSync(join(this.root, path));
     this.present.set(path, known);
     return known;

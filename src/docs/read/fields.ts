@@ -3,7 +3,8 @@ import { entryAt, nodeAt, type YamlEntry, type YamlNode } from '../../formats/ya
 import { FIELD_NAMES } from '../layers.js';
 import { yamlOf, type Doc } from './document.js';
 import { featuresOf } from './gherkin.js';
-import { once, plain, remembered, type Page } from './page.js';
+import { once, plain, type Page } from './page.js';
+import { remembered } from './remembered.js';
 import { section, tablesIn, type Part } from './sections.js';
 
 /** A value of Document Control, or of a SPEC's `metadata`. */

@@ -1,5 +1,6 @@
 import type { LayerType } from '../../model/documents.js';
 import { layerOf, PREFIXES } from '../layers.js';
+import { remembered } from './remembered.js';
 
 /** What an id points at. Numbers compare as numbers, so `ADR-001` is `ADR-01`. */
 export interface Reference {
@@ -31,8 +32,7 @@ const DOCUMENT = new RegExp(
 );
 const OWN_FORMS = /^(?:(SPEC)-(\d{2,9})(?:(?:\.[A-Za-z_]\w*)+|-[A-Z][A-Z_]*-\d+)|(TASK)-(\d{2,9})-\d{3})$/;
 
-/** `undefined` for an id that is not well formed. */
-export function parseId(id: string): Reference | undefined {
+function referenceOf(id: string): Reference | undefined {
   const element = ELEMENT.exec(id);
   if (element) {
     const type = layerOf(element[1] ?? element[2] ?? '');
@@ -57,6 +57,9 @@ export function parseId(id: string): Reference | undefined {
   const own = OWN_FORMS.exec(id);
   return own ? { type: own[1] ? 'SPEC' : 'TASKS', number: Number(own[2] ?? own[4]) } : undefined;
 }
+
+/** `undefined` for an id that is not well formed. */
+export const parseId = remembered(referenceOf);
 
 const LOOSE = new RegExp(`^(${PREFIXES})[-._ ]?(\\d{1,9})(?:[-._](\\d{1,9})[-._](\\d{1,9}))?$`, 'i');
 

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { LayerType } from '../../model/documents.js';
 import { layerOf, LAYERS, PREFIXES, TEST_KINDS } from '../layers.js';
 import type { Reference } from './ids.js';
+import { remembered } from './remembered.js';
 
 /** What the name of a document's file or folder says. */
 export interface Name extends Reference {
@@ -84,7 +85,9 @@ export interface NamedFile extends Name {
 }
 
 /** A name in another case or with another dash is taken for a document only inside its layer's folder. */
-export function namedFile(path: string): NamedFile | undefined {
+export const namedFile = remembered(fileNamed);
+
+function fileNamed(path: string): NamedFile | undefined {
   const name = parseName(stemOf(path));
   if (!name) return undefined;
   const folders = path.split('/').slice(0, -1);

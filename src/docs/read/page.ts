@@ -13,8 +13,7 @@ import { readYaml } from '../../formats/yaml-reader.js';
 import type { Yaml } from '../../formats/yaml-tree.js';
 import { inputError } from '../../model/errors.js';
 import { formatOf } from './names.js';
-
-const MOST_REMEMBERED = 5000;
+import { remembered } from './remembered.js';
 
 /** Computes a fact about an object once. */
 export function once<Key extends object, Value>(compute: (key: Key) => Value): (key: Key) => Value {
@@ -23,20 +22,6 @@ export function once<Key extends object, Value>(compute: (key: Key) => Value): (
     let entry = known.get(key);
     if (!entry) known.set(key, (entry = { value: compute(key) }));
     return entry.value;
-  };
-}
-
-/** For a function of short texts that recur from document to document, such as titles. */
-export function remembered(compute: (text: string) => string): (text: string) => string {
-  const known = new Map<string, string>();
-  return (text) => {
-    let value = known.get(text);
-    if (value !== undefined) return value;
-    if (known.size >= MOST_REMEMBERED) known.clear();
-    // Copied, since a slice would keep the whole of its file in a worker's memory.
-    const own = ` ${text}`.slice(1);
-    known.set(own, (value = compute(own)));
-    return value;
   };
 }
 

@@ -1,7 +1,8 @@
 import type { Fence, Item, Table } from '../../formats/outline.js';
 import { beginningIn, type Span } from '../../formats/spans.js';
 import type { Doc } from './document.js';
-import { once, remembered, type Page, type TitledHeading } from './page.js';
+import { once, type Page, type TitledHeading } from './page.js';
+import { remembered } from './remembered.js';
 
 /** A stretch of one page. */
 export interface Part extends Span {

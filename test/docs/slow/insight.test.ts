@@ -31,7 +31,8 @@ test('trace follows an element up and down, by its own citations before those of
   const { subject, upstream, downstream } = await copyOfExample().json('docs', 'trace', 'ears.1.25.4');
   expect(subject).toMatchObject({ id: 'EARS.01.25.04', title: 'Lapse', file: EARS });
   expect(upstream.filter(({ type }) => type === 'PRD')).toMatchObject([{ id: 'PRD.01.01.02', direct: true }]);
-  expect(upstream.filter(({ type }) => type === 'BRD').length).toBeGreaterThan(0);
+  expect(idsOf(upstream)).toEqual(['BRD.01.01.01', 'BRD.01.01.02', 'PRD.01.01.02']);
+  expect(downstream).toContainEqual(expect.objectContaining({ id: 'TASKS-01', direct: false }));
   expect(downstream.filter(({ type }) => type === 'BDD').map(({ title }) => title)).toEqual([
     expect.stringMatching(/lapse|collect/i),
   ]);
