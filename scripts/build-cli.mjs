@@ -6,12 +6,15 @@ import { build } from 'esbuild';
 
 const commonJs = { bundle: true, format: 'cjs', platform: 'node', logLevel: 'warning' };
 
-/** The commands on documents are never reached without the word `docs`, which the launcher looks for. */
+/** These are never reached without the word `docs` or `worker`, which the launcher looks for. */
 const withoutDocuments = {
   name: 'without documents',
   setup: ({ onResolve }) =>
     onResolve(
-      { filter: /^\.\.\/(docs\/|commands\/(advise|check|context|drift|revise|trace)\.js)/ },
+      {
+        filter:
+          /^\.\.\/(docs\/|\.\.\/worker\/worker\.js|commands\/(advise|check|context|drift|new|revise|trace)\.js)/,
+      },
       ({ path, kind }) => (kind === 'dynamic-import' ? { path, external: true } : undefined),
     ),
 };
@@ -22,7 +25,7 @@ const PROGRAMS = {
     options: { minify: true, keepNames: true, plugins: [withoutDocuments] },
     warmUps: (home) => [['--help'], ['-C', join(home, 'missing'), 'start', 'local=1']],
   },
-  documents: {
+  whole: {
     // keepNames costs a call for every closure that is made, and a check makes millions.
     options: { minifyWhitespace: true, minifySyntax: true },
     warmUps: () => [['docs', 'check', 'examples/layered']],

@@ -1,13 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
+
+/** `node:v8` is loaded only where it is used. */
+const hasFlags = (value: unknown): value is typeof import('node:v8') => typeof value === 'object';
 
 // Compiling the CLI takes longer than most commands do, so the build keeps V8's result.
 // Another version of Node turns that down, and compiles the source.
-// The whole program is twice the size, so only the commands on documents load it.
+// The whole program is twice the size, so only the commands on documents and the worker load it.
 const isOnDocuments = process.argv.includes('docs');
-const stem = `${__dirname}/${isOnDocuments ? 'documents' : 'program'}`;
+const stem = `${__dirname}/${isOnDocuments || process.argv.includes('worker') ? 'whole' : 'program'}`;
 const filename = `${stem}.js`;
 const program: unknown = new Script(readFileSync(filename, 'latin1'), {
   filename,
@@ -15,5 +17,8 @@ const program: unknown = new Script(readFileSync(filename, 'latin1'), {
 }).runInThisContext();
 // A check ends before V8's inlining has paid for itself; without it, one takes a tenth less time.
 // A flag that is set any earlier would void the cache.
-if (isOnDocuments) setFlagsFromString('--no-turbo-inlining');
+if (isOnDocuments) {
+  const v8: unknown = Reflect.apply(require, undefined, ['node:v8']);
+  if (hasFlags(v8)) v8.setFlagsFromString('--no-turbo-inlining');
+}
 if (typeof program === 'function') Reflect.apply(program, undefined, [require, filename]);

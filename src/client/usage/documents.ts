@@ -91,6 +91,21 @@ export const documents: Record<string, CommandSpec> = {
       'check [target...]': check,
       'review [target...]': review,
       'fix [target...]': fix,
+      'new <type> [source...]': {
+        summary: 'Make a document from the ones above it; an agent fills it in, if there is one',
+        example: 'docs new CTR REQ-03 --title "Orders API"',
+        options: {
+          '--title <text>': "its title (default: its source's)",
+          '--group <folder>': 'a grouping folder inside the layer',
+          '--contract <kind>': 'for a CTR: openapi, json-schema or asyncapi',
+          '--iplan <file>': 'an implementation plan for the agent, which outranks all else',
+          '--ref <file>': 'reference material for the agent',
+          '--prompt <text>': 'what you want of it',
+          '--code-only': 'only the skeleton',
+          ...budget,
+        },
+        load: async () => (await import('../commands/new.js')).create,
+      },
       'drift [target...]': {
         summary: 'Show which documents are behind their sources',
         example: 'docs drift REQ-03',

@@ -2,7 +2,7 @@ import { beginningIn, merged } from '../../formats/spans.js';
 import { acrossPages, type Doc } from './document.js';
 import { numberedElements } from './elements.js';
 import { documentKey, ID_IN_TEXT, keyOf, parseId, type Reference } from './ids.js';
-import { grouped } from './inventory.js';
+import { grouped, type Entry } from './inventory.js';
 import { once, type Page } from './page.js';
 import type { Project } from './project.js';
 import type { Part } from './sections.js';
@@ -75,10 +75,10 @@ function withRangesMerged(tags: Tag[]): Pick<Tag, 'reference' | 'since'>[] {
 export const citedBy = (doc: Doc, project: Project, tags: Tag[]) =>
   withRangesMerged(tags).flatMap((tag) => covered(doc, project, tag));
 
-/** For each id, under its base folder, the other documents that cite it. */
-const citers = once((project: Project) => {
+/** For each id, under its base folder, those of these documents that cite it. */
+function citersAmong(project: Project, entries: Entry[]): Map<string, Set<Doc>> {
   const found = new Map<string, Set<Doc>>();
-  for (const doc of [...new Set(project.inventory.entries.values())]
+  for (const doc of entries
     .map((entry) => project.open(entry))
     .filter(({ refusals }) => refusals.length === 0)) {
     for (const reference of [
@@ -90,7 +90,28 @@ const citers = once((project: Project) => {
     }
   }
   return found;
-});
+}
+
+const indexes = new WeakMap<Project, { only: Doc | undefined; citers: Map<string, Set<Doc>> }>();
+
+/** While one document is all that was asked about, only the files that name its layer with its number, or in a range, are parsed. */
+function citersFor(doc: Doc, project: Project): Map<string, Set<Doc>> {
+  const known = indexes.get(project);
+  if (known && (known.only ?? doc) === doc) return known.citers;
+  const prefix = doc.type === 'TSPEC' ? '(?:TSPEC|TEST)' : doc.type;
+  const mention = new RegExp(
+    `${prefix}[-.]0*${doc.main.number}(?!\\d)|${prefix}-\\d+ ?(?:\\.\\.|[-–—~]|to |through )`,
+  );
+  const all = [...new Set(project.inventory.entries.values())];
+  const entries = known
+    ? all
+    : all.filter(({ files }) => files.some(({ path }) => mention.test(project.tree.text(path) ?? '')));
+  const citers = citersAmong(project, entries);
+  indexes.set(project, { only: known ? undefined : doc, citers });
+  return citers;
+}
 
 export const citersOf = (doc: Doc, project: Project, key: string) =>
-  [...(citers(project).get(`${doc.main.base}\0${key}`) ?? [])].filter(({ path }) => path !== doc.path);
+  [...(citersFor(doc, project).get(`${doc.main.base}\0${key}`) ?? [])].filter(
+    ({ path }) => path !== doc.path,
+  );

@@ -51,7 +51,7 @@ export const firstName = (names: string) =>
   names.includes(' / ') ? names.slice(0, names.indexOf(' / ')) : names;
 
 /** A smoke test has a way back in place of a coverage matrix. */
-export const requiredSections = ({ layer, kind }: Doc) =>
+export const requiredSections = ({ layer, kind }: Pick<Doc, 'layer' | 'kind'>) =>
   layer.sections.map((names) =>
     kind === 'STEST' && names === 'Coverage Matrix' ? 'Rollback Procedures' : names,
   );

@@ -31,7 +31,7 @@ export const dateOf = (now: Date) => `${now.getFullYear()}-${two(now.getMonth() 
 export const timeOf = (now: Date) => [now.getHours(), now.getMinutes(), now.getSeconds()].map(two).join(':');
 
 /** Nothing that names a person, or claims a result. */
-export function defaultFor({ type }: Doc, name: string, now: Date): string | undefined {
+export function defaultFor({ type }: Pick<Doc, 'type'>, name: string, now: Date): string | undefined {
   const status = type === 'ADR' ? 'Proposed' : type === 'SPEC' ? 'draft' : 'Draft';
   const defaults = new Map([
     ['status', status],
