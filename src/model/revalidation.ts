@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { counted, FIX_TYPES, type Verdict } from './documents.js';
+import { counted, FIX_TYPES, TIER_LIMITS, type Verdict } from './documents.js';
 import { describeSpend, type Budget, type Spend } from './spend.js';
 import { inlineText, markdownTable } from './untrusted.js';
 import { budgetInput, repoPath, STATES, type State, type WaitingFor, type WorkEvent } from './work.js';
@@ -52,6 +52,19 @@ export const reviewFixInput = z.strictObject({
   shared: spendSchema.optional(),
 });
 export type ReviewFixInput = z.infer<typeof reviewFixInput>;
+
+/** The flags that come back to a cascade. With other tiers, the command would merge by itself what waits here. */
+export function cascadeFlags({
+  alone,
+  merge: { forceTier, limits: [low, high] = TIER_LIMITS } = {},
+}: ReviewFixInput): string {
+  const tiers = [
+    forceTier && `--force-tier ${forceTier}`,
+    low !== TIER_LIMITS[0] && `--tier1-threshold ${low}`,
+    high !== TIER_LIMITS[1] && `--tier2-threshold ${high}`,
+  ];
+  return [alone ? '--auto-merge' : '--cascade', ...tiers].filter(Boolean).join(' ');
+}
 
 const standingSchema = z.object({
   id: z.string(),

@@ -50,9 +50,13 @@ export function measured(words: string): Check {
   ];
 }
 
+/** What a `[TODO]` asks for is not yet said. */
+export const withoutTodos = (text: string) =>
+  text.includes('[TODO') ? text.replace(/\[TODO[^[\]\n]{0,200}\]/g, '') : text;
+
 export function says(words: string): Check {
   const pattern = anyOf(words);
-  return [`the text mentions ${spoken(words)}`, (doc) => pattern.test(wholeText(doc))];
+  return [`the text mentions ${spoken(words)}`, (doc) => pattern.test(withoutTodos(wholeText(doc)))];
 }
 
 export const defines = (what: string, ...codes: number[]): Check => [

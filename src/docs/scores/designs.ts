@@ -25,6 +25,7 @@ import {
   says,
   share,
   TAGS,
+  withoutTodos,
   written,
   type Check,
   type Scale,
@@ -32,7 +33,7 @@ import {
 
 const inSection = (name: string, asks: string, ...patterns: RegExp[]): Check => [
   `${name} ${asks}`,
-  (doc) => patterns.every((pattern) => pattern.test(textOf(section(doc, name)))),
+  (doc) => patterns.every((pattern) => pattern.test(withoutTodos(textOf(section(doc, name))))),
 ];
 const eachTask = (asks: string, passes: (task: TaskFacts, doc: Doc, project: Project) => unknown): Check => [
   `each task ${asks}`,

@@ -6,7 +6,12 @@ import {
   isCancellation,
   TemporalFailure,
 } from '@temporalio/workflow';
-import { reviewFixInput, type ReviewFixInput, type ReviewFixStatus } from '../../model/revalidation.js';
+import {
+  cascadeFlags,
+  reviewFixInput,
+  type ReviewFixInput,
+  type ReviewFixStatus,
+} from '../../model/revalidation.js';
 import type { State } from '../../model/work.js';
 import { activities, causeOf, kindOf } from '../activities.js';
 import { takeClaim } from '../claim.js';
@@ -23,7 +28,7 @@ async function open({ board, waits }: Controls, input: ReviewFixInput, opening: 
   const { searchable, ...opened } = await activities('Find the documents')[opening](input);
   await takeClaim(opened.workflowId, 'This is already being fixed');
   const [only] = opened.isFolder ? [] : opened.documents;
-  if (opening === 'openCascade') board.flag = input.alone ? '--auto-merge' : '--cascade';
+  if (opening === 'openCascade') board.flag = cascadeFlags(input);
   Object.assign(board, {
     searchable,
     claimed: opened.workflowId,

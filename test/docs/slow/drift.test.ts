@@ -213,6 +213,17 @@ test('30% waits at a gate, is archived and regenerated as 2.0, and a restore giv
   for (const flag of ['--skip-archive', '--no-preserve-deprecated']) expect((await merge(flag)).code).toBe(2);
 });
 
+test('a forced tier is part of the command that a gate names', async () => {
+  const project = await tracked(exampleWithAgent(PADDED));
+  changeBy(project, 3);
+  const { waitingFor } = await project.json('docs', 'fix', 'REQ-01', '--force-regenerate');
+  expect(waitingFor.commands[0]).toBe('specloom docs fix REQ-01 --auto-merge --force-tier 3 --approve');
+  expect([
+    (await project.run(...waitingFor.commands[0].split(' ').slice(1))).code,
+    versionOf(project, REQ),
+  ]).toEqual([0, '2.0']);
+});
+
 test('with no agent tier 3 leaves the document unmarked, and an acknowledgement holds until the next change', async () => {
   const project = await tracked(copyOfExample(PADDED));
   const text = read(project, REQ);

@@ -51,7 +51,7 @@ test('the matrix names uncovered elements and ids that do not exist, and Mermaid
   });
   expect([idsOf(coverage[1].uncovered), coverage.at(-1).uncovered]).toEqual([['PRD.01.01.03'], null]);
   expect((await project.run('docs', 'trace', '--mermaid')).stdout).toMatch(
-    /^flowchart TD\n  n0\["BRD-01: Tool Library"\][^]*n0 --> n1\n  n1 --> n2\n/,
+    /^flowchart TD\n {2}n0\["BRD-01: Tool Library"\][^]*n0 --> n1\n {2}n1 --> n2\n/,
   );
   expect((await project.run('docs', 'trace', 'PRD.01.01.03', '--mermaid')).stdout).toContain(
     '["PRD.01.01.03: Say #34;hi#34;#93; --#62; x"]',

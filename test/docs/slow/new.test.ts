@@ -29,6 +29,10 @@ test.each(['openapi', 'json-schema', 'asyncapi'])('REQ to CTR as %s takes over t
   expect(project.read(made.path)).toMatch(
     /`TOOL_TAKEN`[^]*@sys: SYS\.01\.01\.01, SYS\.01\.01\.02\n- @req: REQ\.01\.01\.01/,
   );
+  expect(made.documents[0].readiness[0].parts.at(-1).unmet).toEqual([
+    'Examples shows a success',
+    'the text mentions deprecat',
+  ]);
   expect(Object.keys(parse(text).paths ?? {})).toEqual(kind === 'openapi' ? ['/v1/reservations'] : []);
 });
 
