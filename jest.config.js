@@ -2,7 +2,9 @@ const SLOW = { many: '<rootDir>/test/many/', docs: '<rootDir>/test/docs/slow/' }
 const suite = SLOW[process.env.SUITE];
 
 export default {
-  ...(suite ? { roots: [suite] } : { roots: ['<rootDir>/test'], testPathIgnorePatterns: Object.values(SLOW) }),
+  ...(suite
+    ? { roots: [suite] }
+    : { roots: ['<rootDir>/test'], testPathIgnorePatterns: Object.values(SLOW) }),
   testMatch: ['**/*.test.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
