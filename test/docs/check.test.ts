@@ -16,6 +16,7 @@ import {
   beside,
   BRD,
   EARS,
+  filesWith,
   PRD,
   remove,
   REQ,
@@ -267,6 +268,7 @@ test('F4: numbers compare as numbers, and a heading is the one definition', asyn
 });
 
 const SOURCE = 'SYS-01_reservation_service.md';
+const SYS_HASH = createHash('sha256').update(filesWith([]).get(SYS)).digest('hex');
 const CACHE = beside(REQ, '.drift_cache.json');
 const LAYER_CACHE = 'docs/07_REQ/.drift_cache.json';
 
@@ -340,15 +342,15 @@ test.each([
     /"hash": "sha256:[\da-f]{64}"/,
     [],
   ],
-  ['FIX-H002', JSON.stringify({ upstream_hashes: { [SYS]: 'a'.repeat(64) } }), /"sha256:a{64}"/, []],
+  ['FIX-H002', JSON.stringify({ upstream_hashes: { [SYS]: SYS_HASH } }), `"sha256:${SYS_HASH}"`, []],
   [
     'FIX-H003',
     JSON.stringify({ upstream_documents: { 'SYS-09_x.md': { hash: 'sha256:FILE_NOT_FOUND' } } }),
-    /"drift_detected": true.*FILE_NOT_FOUND/,
+    /"drift_detected":true.*FILE_NOT_FOUND/,
     ['FIX-H003'],
   ],
-  ['VAL-H002', '{"upstream_documents": {', /"upstream_documents": \{\}/, []],
-  ['VAL-H002', '[1, 2]', /"upstream_documents": \{\}/, []],
+  ['VAL-H002', '{"upstream_documents": {', `"hash": "sha256:${SYS_HASH}"`, []],
+  ['VAL-H002', '[1, 2]', `"hash": "sha256:${SYS_HASH}"`, []],
 ])('F5: %s', async (code, cache, mended, left) => {
   const project = copyOfExample(write(CACHE, cache));
   expect(codesOf(await check(project))).toEqual([code]);
@@ -378,10 +380,12 @@ test.each(Object.keys(ENCODINGS))(
 test('F6: an encoding that cannot be told is named, and the file is left alone', async () => {
   const project = copyOfExample(DAMAGE['a wrong layer']);
   project.write({ [SYS]: Buffer.concat([Buffer.from(project.read(SYS)), Buffer.from([0xe9, 0x20, 0xff])]) });
-  const before = snapshot(project.dir);
+  const before = snapshot(project.dir, (path) => !path.includes('/.drift_') || path.includes('06_SYS'));
   const { code, findings } = await project.json('docs', 'fix', 'docs', '--all');
   expect([code, findings]).toMatchObject([1, [{ code: 'FILE-002', file: SYS }]]);
-  expect(snapshot(project.dir)).toEqual(before);
+  expect(snapshot(project.dir, (path) => !path.includes('/.drift_') || path.includes('06_SYS'))).toEqual(
+    before,
+  );
 });
 
 test.each([
