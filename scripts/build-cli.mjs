@@ -13,7 +13,7 @@ const withoutDocuments = {
     onResolve(
       {
         filter:
-          /^\.\.\/(docs\/|\.\.\/worker\/worker\.js|commands\/(advise|check|context|drift|new|revise|trace)\.js)/,
+          /^\.\.\/(docs\/|\.\.\/worker\/worker\.js|commands\/(advise|autopilot|check|context|drift|new|revise|trace)\.js)/,
       },
       ({ path, kind }) => (kind === 'dynamic-import' ? { path, external: true } : undefined),
     ),

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { errandFolder, runErrand, type Done, type Errand, type Site } from '../adapters/agents/errand.js';
+import { withTrueClaims } from '../docs/authoring/create.js';
 import { mendErrand, withAgentEdits } from '../docs/errands.js';
 import { findingsOf } from '../docs/findings.js';
 import { commit, exclusively, type Write } from '../docs/fix/journal.js';
@@ -12,13 +13,14 @@ import { loopIdFor, loopIdOf, onlyDocument } from '../docs/identity.js';
 import { projectRoot } from '../docs/read/disk.js';
 import type { Doc } from '../docs/read/document.js';
 import { grouped } from '../docs/read/inventory.js';
-import type { Project } from '../docs/read/project.js';
+import { Project } from '../docs/read/project.js';
 import type { Row } from '../docs/reports/read.js';
 import { prepareReview } from '../docs/review.js';
+import { shortfallOf } from '../docs/scores/readiness.js';
 import { nothingFound, openProject, refuseDialect, select } from '../docs/select.js';
 import { environmentOf, isRegistered } from '../formats/host.js';
 import { readJson } from '../formats/json.js';
-import { agentOf } from '../model/config.js';
+import { agentOf, type Config } from '../model/config.js';
 import { isMendable } from '../model/documents.js';
 import { blocked, inputError } from '../model/errors.js';
 import { fault } from '../model/findings.js';
@@ -52,6 +54,21 @@ export function placeOf(home: string, input: ReviewFixInput, signal: AbortSignal
 
 const ignore = () => undefined;
 
+export const termsOf = (config: Config, input: ReviewFixInput) => ({
+  hasAgent: !input.safeOnly && agentOf(config, 'fix') !== undefined,
+  rules: {
+    limits: config.limits,
+    budget: {
+      usd: input.budget?.usd ?? config.budget.usd,
+      agentRuns: input.budget?.agentRuns ?? config.budget.agent_runs,
+    },
+  },
+});
+
+/** Under the autopilot a document must also be ready for code. */
+const shortOf = ({ input: { autopilot } }: Place, doc: Doc, project: Project) =>
+  autopilot && shortfallOf(doc, project, autopilot.codeReadyMin);
+
 export const openDocuments = ({ home, root, input }: Place) =>
   exclusively(home, root, ignore, async () => {
     const { project, config } = await openProject(root, input.strict, input.merge?.limits);
@@ -79,14 +96,7 @@ export const openDocuments = ({ home, root, input }: Place) =>
         .filter(({ severity }) => severity !== 'info')
         .slice(0, MOST_SHOWN)
         .map((row) => ({ ...row, issue: oneLine(row.issue, 600) })),
-      hasAgent: !input.safeOnly && agentOf(config, 'fix') !== undefined,
-      rules: {
-        limits: config.limits,
-        budget: {
-          usd: input.budget?.usd ?? config.budget.usd,
-          agentRuns: input.budget?.agentRuns ?? config.budget.agent_runs,
-        },
-      },
+      ...termsOf(config, input),
     };
   });
 export type OpenedDocuments = Awaited<ReturnType<typeof openDocuments>>;
@@ -123,8 +133,12 @@ export function writeOnce<Result>(
 }
 
 export const reviewDocument = (place: Place, ref: DocumentRef, key: string) =>
-  writeOnce(place, key, (project) => {
+  writeOnce(place, key, (found) => {
+    const project = place.input.autopilot
+      ? new Project(withTrueClaims(locate(found, ref), found), found.settings)
+      : found;
     const doc = locate(project, ref);
+    const short = shortOf(place, doc, project);
     const { result, writes } = prepareReview(project, {
       entries: [project.inventory.entries.get(doc.path) ?? doc],
       refused: [],
@@ -139,7 +153,10 @@ export const reviewDocument = (place: Place, ref: DocumentRef, key: string) =>
     const unscored = [fault('score', 'No category of the review score could be assessed.')];
     const value = {
       standing: { path: doc.path, status, score, report },
-      findings: status === 'PASS' ? [] : findings.length > 0 ? findings : unscored,
+      findings: [
+        ...(status === 'PASS' ? [] : findings.length > 0 ? findings : unscored),
+        ...(short ? [fault('readiness', short)] : []),
+      ],
     };
     return Promise.resolve({ value, writes });
   });
@@ -155,12 +172,13 @@ export const fixDocuments = (place: Place, refs: DocumentRef[], key: string, rev
       { entries, refused: [], others: [], folders: [] },
       options,
     );
-    const value = result.documents.map(({ path, files, fixes, status, score }) => ({
+    const value = result.documents.map(({ path, files, fixes, status, score, readiness }) => ({
       path,
       fixes: fixes.length,
       // Drift alone is no job for the agent.
       passes:
-        status === 'PASS' || !result.findings.some((one) => files.includes(one.file) && isMendable(one)),
+        (status === 'PASS' || !result.findings.some((one) => files.includes(one.file) && isMendable(one))) &&
+        readiness.every(({ computed }) => computed >= (place.input.autopilot?.codeReadyMin ?? 0)),
       isReadable: score !== null,
     }));
     return { value, writes };
@@ -237,7 +255,12 @@ export const mendDocument = (
   askAndTake(
     place,
     run,
-    (project) => mendErrand(locate(project, ref), project, asked.judged, asked.guidance),
+    (project) => {
+      const doc = locate(project, ref);
+      const short = shortOf(place, doc, project);
+      const unready = { code: 'readiness', location: doc.path, issue: short ?? '' };
+      return mendErrand(doc, project, short ? [...asked.judged, unready] : asked.judged, asked.guidance);
+    },
     (done) =>
       done.edits.length > 0 ? takeEdits(place, ref, run.key, done) : Promise.resolve({ refusal: null }),
   );

@@ -7,6 +7,7 @@ import type { WorkInput } from '../model/work.js';
 import { runAgent } from './agent.js';
 import { ensureComment, notify } from './announce.js';
 import { endAuto, feedSchedule } from './auto.js';
+import { ensureTasks, fixSources, openAutopilot } from './autopilot.js';
 import { assessDrift, ensureBaselines, mergeDrift, openCascade, regenerateDocument } from './cascade.js';
 import { runChecks } from './commands.js';
 import { ensureCommit } from './commit.js';
@@ -130,6 +131,12 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     assessDrift: onDocuments(assessDrift),
     mergeDrift: onDocuments(mergeDrift),
     regenerateDocument: onDocuments(regenerateDocument),
+    openAutopilot: onDocuments(async (place) => ({
+      ...(await openAutopilot(place)),
+      searchable: await isSearchable(),
+    })),
+    fixSources: onDocuments(fixSources),
+    ensureTasks: onDocuments(ensureTasks),
   };
 }
 

@@ -31,6 +31,11 @@ const ON_DOCUMENTS = {
     suffix: '-drift',
     details: 'Carries a change down the layers. `approve` opens its gate.',
   },
+  tasksAutopilot: {
+    does: 'Make tasks for',
+    suffix: '',
+    details: 'Makes TASKS documents, and reviews and fixes them until they are ready for code.',
+  },
 };
 export type DocumentWorkflow = keyof typeof ON_DOCUMENTS;
 
@@ -55,6 +60,10 @@ export interface Specloom {
   reviewFix(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> & { attached: boolean }>;
   /** The same for the merging of drift into the targets and all below them. */
   cascade(input: z.input<typeof reviewFixInput>): Promise<Handle<ReviewFixStatus> & { attached: boolean }>;
+  /** The same for making the TASKS documents of SPECs, and bringing them to PASS. */
+  tasksAutopilot(
+    input: z.input<typeof reviewFixInput>,
+  ): Promise<Handle<ReviewFixStatus> & { attached: boolean }>;
   runningOn(
     type: DocumentWorkflow,
     input: z.input<typeof reviewFixInput>,
@@ -101,19 +110,21 @@ async function prepare(
 
 async function prepareLoop(home: string, type: DocumentWorkflow, given: z.input<typeof reviewFixInput>) {
   const input = validate(reviewFixInput, { ...given, repo: resolve(given.repo) }, 'input');
-  const [{ openProject, rootFor, select }, { loopIdFor }] = await Promise.all([
-    import('../docs/select.js'),
-    import('../docs/identity.js'),
-  ]);
+  const [{ openProject, rootFor, select }, { autopilotIdOf, loopIdFor }, { destinationsFor }] =
+    await Promise.all([
+      import('../docs/select.js'),
+      import('../docs/identity.js'),
+      import('../docs/authoring/autopilot.js'),
+    ]);
   const root = rootFor(input.repo, []);
   await register(home, root);
   await saveEnvironment(home, root);
-  return {
-    input,
-    workflowId:
-      loopIdFor(root, select((await openProject(root)).project, input.repo, input.target)) +
-      ON_DOCUMENTS[type].suffix,
-  };
+  const { project } = await openProject(root);
+  const id =
+    type === 'tasksAutopilot'
+      ? autopilotIdOf(root, destinationsFor(project, input.repo, input.target))
+      : loopIdFor(root, select(project, input.repo, input.target));
+  return { input, workflowId: id + ON_DOCUMENTS[type].suffix };
 }
 
 /** Connects to the Temporal server that the environment names, or else starts the local runtime. */
@@ -159,6 +170,7 @@ export async function connect(options: { progress?: (line: string) => void } = {
     repository: async (folder) => repositoryClient(server, home, await openRepository(resolve(folder))),
     reviewFix: startOn('reviewFix'),
     cascade: startOn('cascade'),
+    tasksAutopilot: startOn('tasksAutopilot'),
     runningOn: async (type, given) => runningUnder(server, (await prepareLoop(home, type, given)).workflowId),
     close: () => connection.close(),
   };

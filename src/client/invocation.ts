@@ -77,6 +77,19 @@ const optionsSchema = z.object({
   only: text,
   reviewReport: text,
   maxIterations: count,
+  review: flag,
+  fix: flag,
+  verbose: flag,
+  regenerateContracts: flag,
+  outputFormat: text,
+  tasksReadyMin: percent,
+  codeReadyMin: percent,
+  chunkSize: tier,
+  pauseBetweenChunks: flag,
+  continueOnError: flag,
+  stopOnManual: flag,
+  autoFix: flag,
+  skipValidation: flag,
   cron: text,
   ticket: text,
   parallel: count,
@@ -133,7 +146,7 @@ function print(stream: NodeJS.WriteStream, lines: string): void {
   if (lines !== '') stream.write(`${withoutInvisible(lines)}\n`);
 }
 
-const asJson = (value: unknown) => JSON.stringify(value, null, 2);
+export const asJson = (value: unknown) => JSON.stringify(value, null, 2);
 
 function invocationOf(args: string[], given: Record<string, unknown>): Invocation {
   const parsed = optionsSchema.safeParse(given);

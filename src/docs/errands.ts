@@ -157,7 +157,7 @@ const guarded =
 export function mendErrand(
   doc: Doc,
   project: Project,
-  judged: Row[],
+  judged: Pick<Row, 'code' | 'location' | 'issue'>[],
   guidance: string | undefined,
 ): Errand<z.infer<typeof mending>> {
   const open = findingsOf(doc, project)

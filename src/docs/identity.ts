@@ -21,3 +21,6 @@ export function loopIdFor(root: string, selection: Selection): string {
     ? loopIdOf(root, only)
     : `${repoWorkflowId('docs', root)}-all-${digestOf(names.toSorted().join('\n')).slice(0, 6)}`;
 }
+
+export const autopilotIdOf = (root: string, destinations: { id: string }[]) =>
+  `${repoWorkflowId('docs', root)}-tasks-${digestOf(destinations.map(({ id }) => id).join()).slice(0, 6)}`;

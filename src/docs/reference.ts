@@ -5,6 +5,7 @@ import {
   type LayerType,
   type Level,
 } from '../model/documents.js';
+import { markdownTable } from '../model/untrusted.js';
 import { LAYERS, requiredTags, SHARED_CATEGORIES } from './layers.js';
 import { layersOf, RULES } from './rules/registry.js';
 import type { Rule } from './rules/rule.js';
@@ -42,11 +43,6 @@ export function factsOf(rule: Rule): RuleFacts {
 export const layerNames = ({ layers }: RuleFacts) =>
   layers.length === LAYER_TYPES.length ? 'all' : layers.join(', ');
 
-const table = (head: string[], rows: string[][]) =>
-  [head, head.map(() => '---'), ...rows]
-    .map((cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`)
-    .join('\n');
-
 function ruleTable(rules: RuleFacts[]): string {
   const decided = rules
     .filter(({ runs }) => runs !== 'agent')
@@ -60,7 +56,7 @@ function ruleTable(rules: RuleFacts[]): string {
     .filter(({ runs }) => runs === 'agent')
     .map(({ code, severity, finds }) => `- \`${code}\` (${severity}): ${finds}`);
   return [
-    table(['Code', 'Severity', 'Finds', 'Fix'], decided),
+    markdownTable(['Code', 'Severity', 'Finds', 'Fix'], decided),
     ...(judged.length > 0 ? ['An agent also judges, in `docs review`:', judged.join('\n')] : []),
   ].join('\n\n');
 }
@@ -87,7 +83,7 @@ function layerPart(type: LayerType, rules: RuleFacts[]): string[] {
       .join('\n'),
     ruleTable(rules),
     ...scalesOf(type).map(({ name, target: least, parts }) =>
-      table(
+      markdownTable(
         [`${name} (target ${least})`, 'Weight', 'Checks, of equal value'],
         parts.map(([part, weight, ...checks]) => [
           part,

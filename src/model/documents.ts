@@ -159,6 +159,10 @@ export interface FixResult extends CheckResult {
 
 export interface FixOptions {
   types?: readonly FixType[] | undefined;
+  /** Makes the generated list of a TASKS document's contracts anew. */
+  regenerateContracts?: boolean | undefined;
+  /** Narrows `types` further. */
+  only?: ((phase: FixType, code: string) => boolean) | undefined;
   safeOnly?: boolean | undefined;
   merge?: MergeOptions | undefined;
   /** Add no `[TODO]` to a document that passes, which would make it fail. */
@@ -182,9 +186,13 @@ export type Tier = 1 | 2 | 3;
 /** How far a change upstream may go, in percent of its lines: under the first is tier 1, and over the second tier 3. */
 export const TIER_LIMITS: readonly [number, number] = [5, 15];
 
+export type MergePart = 'archive' | 'deprecate' | 'changelog';
+
 export interface MergeOptions {
   /** The highest tier that code merges. Without it, nothing is merged. */
   upTo?: 1 | 2 | undefined;
+  /** Parts of a merge to do by themselves. The drift stays open. */
+  parts?: readonly MergePart[] | undefined;
   forceTier?: Tier | undefined;
   limits?: readonly [number, number] | undefined;
   changelog?: boolean | undefined;

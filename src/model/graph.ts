@@ -64,12 +64,9 @@ export function depths(nodes: Node[]): Map<string, number> {
 
 /** These nodes, and all that depend on them however indirectly. */
 export function withDependants(nodes: Node[], ids: string[]): Set<string> {
-  const reached = new Set(ids);
-  const byId = new Map(nodes.map((node) => [node.id, node]));
-  for (const id of depths(nodes).keys()) {
-    if (byId.get(id)?.dependencies.some((other) => reached.has(other))) reached.add(id);
-  }
-  return reached;
+  const dependants = new Map(nodes.map(({ id }): [string, string[]] => [id, []]));
+  for (const { id, dependencies } of nodes) for (const other of dependencies) dependants.get(other)?.push(id);
+  return new Set([...ids, ...reachedFrom(ids, (id) => dependants.get(id) ?? [])]);
 }
 
 /** All that can be reached from these by any number of steps, nearest first. It ends on a graph with cycles too. */

@@ -18,6 +18,21 @@ export const spendSchema = z.object({
   outputTokens: z.number().nullable(),
 }) satisfies z.ZodType<Spend>;
 
+const score = z.number().min(0).max(100).default(90);
+
+export const autopilotSettings = z.strictObject({
+  tasksReadyMin: score,
+  codeReadyMin: score,
+  chunkSize: z.int().min(1).max(3).default(3),
+  pauseBetweenChunks: z.boolean().optional(),
+  continueOnError: z.boolean().optional(),
+  stopOnManual: z.boolean().optional(),
+  /** Whether a SPEC that is not ready gets its safe fixes. */
+  autoFix: z.boolean().default(true),
+  /** Generates from a SPEC whatever its score. */
+  skipValidation: z.boolean().optional(),
+});
+
 export const reviewFixInput = z.strictObject({
   repo: repoPath,
   /** Ids, files or folders, from `repo`. */
@@ -48,6 +63,7 @@ export const reviewFixInput = z.strictObject({
   /** For a cascade: no gates; and only the targets, not what depends on them. */
   yes: z.boolean().optional(),
   alone: z.boolean().optional(),
+  autopilot: autopilotSettings.optional(),
   /** Set by a folder's run: what its other documents have spent of the budget that they share. */
   shared: spendSchema.optional(),
 });

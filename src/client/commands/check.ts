@@ -7,20 +7,17 @@ import { specloomHome } from '../../formats/home.js';
 import { registerIfPossible } from '../../formats/host.js';
 import type { CheckResult } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
-import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
+import { asJson, EXIT, oneOf, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { forGitHub, forSarif, forTerminal } from '../render-findings.js';
 import { columns } from '../render.js';
 
-function formatOf<T>({ options }: Invocation, formats: Record<string, T>): T {
-  const name = (options.format ?? 'terminal').toLowerCase();
-  const format = Object.hasOwn(formats, name) ? formats[name] : undefined;
-  if (format === undefined) throw inputError(`--format: expected one of ${Object.keys(formats).join(', ')}`);
+function formatOf<Name extends string, T>({ options }: Invocation, formats: Record<Name, T>): T {
+  const names = Object.keys(formats).filter((key): key is Name => key in formats);
+  const name = oneOf('--format', names, options.format ?? 'terminal');
   if (options.json && options.format !== undefined && name !== 'json')
     throw inputError(`--json and --format ${name} ask for different outputs. Give one of them.`);
-  return format;
+  return formats[name];
 }
-
-const asJson = (value: unknown) => JSON.stringify(value, null, 2);
 
 export function exitFor({
   findings,
@@ -33,7 +30,7 @@ export function exitFor({
 
 export const check: Handler = async (invocation) => {
   const { args, options, cwd, result } = invocation;
-  const write = formatOf<(checked: CheckResult) => string>(invocation, {
+  const write = formatOf<string, (checked: CheckResult) => string>(invocation, {
     terminal: (checked) => forTerminal(checked, realpathSync(cwd)),
     json: asJson,
     sarif: (checked) => asJson(forSarif(checked)),

@@ -6,6 +6,7 @@ import {
   type FixOptions,
   type FixType,
   type MergeOptions,
+  type MergePart,
 } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
 import type { Invocation } from '../invocation.js';
@@ -23,7 +24,14 @@ const DRIFT_TYPES = new Map<string, 0 | 1 | 2 | 3>([
   ['auto_merge', 3],
 ]);
 
-const typeNames = ({ fixTypes, only }: Options) =>
+const DRIFT_PARTS = new Map<string, MergePart>([
+  ['drift_archive', 'archive'],
+  ['deprecate', 'deprecate'],
+  ['drift:changelog', 'changelog'],
+]);
+const DRIFT_NAMES = [...DRIFT_TYPES.keys(), ...DRIFT_PARTS.keys()];
+
+export const typeNames = ({ fixTypes, only }: Options) =>
   (fixTypes ?? only ?? 'all')
     .toLowerCase()
     .replaceAll('-', '_')
@@ -31,14 +39,14 @@ const typeNames = ({ fixTypes, only }: Options) =>
     .filter(Boolean);
 
 function typesOf(options: Options): FixType[] {
-  const names = typeNames(options).map((name) => (DRIFT_TYPES.has(name) ? 'drift' : name));
+  const names = typeNames(options).map((name) => (DRIFT_NAMES.includes(name) ? 'drift' : name));
   const unknown =
     names.length === 0
       ? ''
       : names.find((name) => name !== 'all' && !FIX_TYPES.some((type) => type === name));
   if (unknown !== undefined)
     throw inputError(
-      `--fix-types: "${unknown}" is not one of all, ${[...FIX_TYPES, ...DRIFT_TYPES.keys()].join(', ')}`,
+      `--fix-types: "${unknown}" is not one of all, ${[...FIX_TYPES, ...DRIFT_NAMES].join(', ')}`,
     );
   const excluded = [
     options.createMissing === false && 'missing_files',
@@ -93,7 +101,11 @@ function mergeOf(options: Options): MergeOptions {
     throw inputError('That is a part of the drift phase, which the other options leave out.');
   if (options.revalidate && (acknowledgeDrift ?? restore ?? options.cascade))
     throw inputError('Of the drift options, only --auto-merge goes with --revalidate.');
+  const parts = typeNames(options).flatMap((name) => DRIFT_PARTS.get(name) ?? []);
+  if (parts.length > 0 && (asked > 0 || options.revalidate))
+    throw inputError(`${[...DRIFT_PARTS.keys()].join(', ')} go with a single pass that merges nothing.`);
   return {
+    ...(parts.length > 0 && { parts }),
     upTo: highest === 0 ? undefined : highest === 1 ? 1 : 2,
     forceTier: forcedTier(options),
     limits: tierLimitsOf(options),

@@ -120,9 +120,12 @@ function describeFixes(result: FixResult, shown: (path: string) => string): stri
   ].join('\n');
 }
 
-export async function fixLayered(desk: Desk, targets: string[]): Promise<Outcome & { json: FixResult }> {
+export async function fixLayered(
+  desk: Desk,
+  targets: string[],
+  options = fixOptionsOf(desk),
+): Promise<Outcome & { json: FixResult }> {
   const { invocation, root } = desk;
-  const options = fixOptionsOf(desk);
   const run = async () => {
     const { project, selection } = await reopen(desk, targets);
     const { result, writes } = await prepareFix(project, selection, options);

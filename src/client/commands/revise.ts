@@ -34,7 +34,7 @@ export interface Outcome {
   code: ExitCode;
 }
 
-async function openDesk(invocation: Invocation): Promise<Desk & { selection: Selection }> {
+export async function openDesk(invocation: Invocation): Promise<Desk & { selection: Selection }> {
   const { args, options } = invocation;
   const root = rootFor(invocation.cwd, args);
   const cwd = realpathSync(invocation.cwd);

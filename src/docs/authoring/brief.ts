@@ -14,6 +14,7 @@ import { layerOfFolder, parseName, stemOf } from '../read/names.js';
 import type { Project } from '../read/project.js';
 import { chainTags } from '../read/tags.js';
 import { slugOf } from '../rules/layout.js';
+import { readyScore } from '../scores/readiness.js';
 
 export const CONTRACT_KINDS = ['openapi', 'json-schema', 'asyncapi'] as const;
 
@@ -25,10 +26,12 @@ export interface Order {
   title: string | undefined;
   group: string | undefined;
   contract: (typeof CONTRACT_KINDS)[number];
+  /** In place of the next free one. */
+  number?: number;
 }
 
 /** All that a skeleton is made from. */
-export interface Brief extends Omit<Order, 'sources' | 'title'> {
+export interface Brief extends Omit<Order, 'sources' | 'title' | 'number'> {
   id: string;
   number: number;
   title: string;
@@ -36,7 +39,7 @@ export interface Brief extends Omit<Order, 'sources' | 'title'> {
   stem: string;
   layerFolder: string;
   sources: Doc[];
-  /** `null` stands for a layer that the project does not have. A layer that the sources say nothing of is left out. */
+  /** `null` stands for a layer that the project does not have, or a SPEC that has no TSPEC. A layer that the sources say nothing of is left out. */
   tags: [LayerType, string[] | null][];
   now: Date;
 }
@@ -68,6 +71,13 @@ function sourcesFor(project: Project, around: Entry[], { type, sources }: Order)
     );
   const [refusal] = chosen.flatMap(({ refusals }) => refusals);
   if (refusal) throw inputError(`${refusal.path} cannot be read: ${refusal.why}.`);
+  const unready = chosen.find(
+    (doc) => type === 'SPEC' && doc.type === 'CTR' && readyScore(doc, project) < 90,
+  );
+  if (unready)
+    throw inputError(
+      `${unready.id} is not ready for a SPEC: its SPEC-Ready score is ${readyScore(unready, project)}, and 90 is needed. Run: specloom docs review ${unready.id}`,
+    );
   const tests =
     type === 'TASKS' && !chosen.some((doc) => doc.type === 'TSPEC')
       ? live.filter((doc) => doc.type === 'TSPEC' && doc.refusals.length === 0)
@@ -140,7 +150,7 @@ export function briefFor(project: Project, around: Entry[], order: Order): Brief
   if (group !== undefined && !/^[\p{L}\p{N}][\p{L}\p{N}_-]{0,60}$/u.test(group))
     throw inputError('--group: expected one folder name, such as api.');
   const layerFolder = layerFolderFor(project, around, type);
-  const number = nextNumber(project, around, type, layerFolder);
+  const number = order.number ?? nextNumber(project, around, type, layerFolder);
   const id = `${kind ?? type}-${padded(number)}`;
   const name = `${id}_${slugOf(title).slice(0, 60).replace(/_$/, '')}`;
   const layers = LAYER_TYPES.filter(
@@ -150,7 +160,7 @@ export function briefFor(project: Project, around: Entry[], order: Order): Brief
     const values = valuesFor(project, sources, layer);
     return values.length > 0
       ? [[layer, values]]
-      : around.some(({ main }) => main.type === layer)
+      : layer !== 'TSPEC' && around.some(({ main }) => main.type === layer)
         ? []
         : [[layer, null]];
   });

@@ -6,6 +6,7 @@ import { elementId, parseId } from '../read/ids.js';
 import { todo } from '../rules/rule.js';
 import { dottedElements, titleOfElement } from '../trace/graph.js';
 import type { Brief } from './brief.js';
+import { contractsNeeded, contractsScaffold } from './task-contracts.js';
 
 interface Unit {
   title: string;
@@ -103,13 +104,12 @@ export function taskSections({ sources, number }: Brief): Record<string, string>
       ...arrows,
       '```',
     ].join('\n'),
-    'Implementation Contracts':
-      hubs.length === 0
-        ? 'None is needed: no task has three or more that wait for it.'
-        : [
-            '| Task | Contract |',
-            '| --- | --- |',
-            ...hubs.map(({ id }) => `| For ${id} | ${todo('the interface that its dependants use')} |`),
-          ].join('\n'),
+    'Implementation Contracts': contractsScaffold(
+      contractsNeeded(
+        tasks.map(({ id, source }) => ({ key: id, source })),
+        new Set(hubs.map(({ id }) => id)),
+        specs,
+      ),
+    ),
   };
 }

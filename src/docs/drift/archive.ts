@@ -111,6 +111,15 @@ function archivesOf(doc: Doc, { tree }: Project): Map<string, string> {
   );
 }
 
+export function isArchived(doc: Doc, project: Project): boolean {
+  const { tree } = project;
+  const isCopy = (folder: string) =>
+    ownFiles(doc).every(
+      (path) => tree.text(`${folder}/${posix.relative(`/${doc.folder}`, `/${path}`)}`) === tree.text(path),
+    );
+  return [...archivesOf(doc, project).values()].some(isCopy);
+}
+
 /** Checks the archive against its manifest, archives the present state, and brings the chosen version back to the byte. */
 export function restored(doc: Doc, project: Project, version: string): { tree: Tree; kept: string } {
   const archives = archivesOf(doc, project);

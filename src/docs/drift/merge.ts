@@ -24,6 +24,7 @@ import {
   markWaiting,
   versionEdits,
 } from './marks.js';
+import { withParts } from './parts.js';
 import { causeOf, citingDocuments, recorded, type Merge } from './record.js';
 
 const driftFindings = (doc: Doc, project: Project) =>
@@ -201,6 +202,11 @@ function handled(doc: Doc, project: Project, plan: Plan, options: MergeOptions):
   }
   if (options.acknowledge !== undefined && drift.tier !== null)
     return acknowledged(doc, project, plan, options.acknowledge);
+  if (options.parts && drift.tier !== null) {
+    const { tree, did } = withParts(doc, project, options.parts);
+    if (did.length > 0) log(plan, doc, project, `${did.join('; ')}. The drift stays open`);
+    return tree;
+  }
   return tier !== null && tier <= (options.upTo ?? 0)
     ? merged(doc, project, plan, tier, options)
     : project.tree;

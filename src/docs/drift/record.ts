@@ -43,6 +43,13 @@ export const causeOf = ({ files }: Drift) =>
     )
     .join('; ');
 
+export const changelogOf = (doc: Doc) => posix.join(doc.folder, 'changelogs', `${doc.id}_changelog.md`);
+
+export function withChangelogEntry(doc: Doc, tree: Tree, entry: string): Tree {
+  const before = tree.text(changelogOf(doc)) ?? `# Changelog of ${doc.id}\n\n`;
+  return withText(tree, changelogOf(doc), `${before.replace(/([^\n])$/, '$1\n')}${entry}\n`);
+}
+
 function withChangelog(
   doc: Doc,
   tree: Tree,
@@ -50,7 +57,6 @@ function withChangelog(
   downstream: string[],
   date: string,
 ): Tree {
-  const path = posix.join(doc.folder, 'changelogs', `${doc.id}_changelog.md`);
   const lists = Object.entries({
     Added: added,
     Updated: updated,
@@ -61,11 +67,7 @@ function withChangelog(
     `${after}, ${date}, tier ${tier}: ${causeOf(drift)}.${tier === 1 && added.length > 0 ? ` Added ${added.join(', ')}.` : ''}`,
   ]);
   const details = tier === 1 ? '' : `\n${bullets(lists).replace(/^/gm, '  ')}`;
-  return withText(
-    tree,
-    path,
-    `${(tree.text(path) ?? `# Changelog of ${doc.id}\n\n`).replace(/([^\n])$/, '$1\n')}${line}${details}\n`,
-  );
+  return withChangelogEntry(doc, tree, line + details);
 }
 
 /** A file of notices that cannot be read is left alone; the cache still has the notice. */

@@ -1,5 +1,5 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import { FIX_TYPES, type AppliedFix, type FixType } from '../../model/documents.js';
+import { FIX_TYPES, type AppliedFix, type FixOptions, type FixType } from '../../model/documents.js';
 import { SpecloomError } from '../../model/errors.js';
 import { findingsOf, type Found } from '../findings.js';
 import { layerNumber } from '../layers.js';
@@ -18,6 +18,7 @@ const MOST_STEPS = 500;
 
 export interface Choice {
   types: readonly FixType[];
+  only: FixOptions['only'];
   safeOnly: boolean;
   keepPassing: boolean;
 }
@@ -58,12 +59,15 @@ function fixable(
   doc: Doc,
   project: Project,
   plan: Plan,
-  { types, safeOnly, keepPassing }: Choice,
+  { types, only, safeOnly, keepPassing }: Choice,
 ): Fixable[] {
   const all = findingsOf(doc, project).flatMap((found) => {
     const { hit, general, finding } = found;
     const phase = hit.fix?.phase ?? general.fix?.[0] ?? 'content';
-    const isWanted = types.includes(phase) && (!safeOnly || finding.confidence === 'auto-safe');
+    const isWanted =
+      types.includes(phase) &&
+      (only?.(phase, finding.code) ?? true) &&
+      (!safeOnly || finding.confidence === 'auto-safe');
     return hit.fix && isWanted && !plan.refused.has(nameOf(finding))
       ? [{ ...found, change: hit.fix, phase }]
       : [];

@@ -9,6 +9,7 @@ import {
   type FixResult,
 } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
+import { regeneratedContracts } from '../authoring/task-contracts.js';
 import { driftOf } from '../drift/drift.js';
 import { planDrift } from '../drift/merge.js';
 import { byPlace, findingsOf, refusalOf } from '../findings.js';
@@ -20,13 +21,14 @@ import { fixReport } from '../reports/fix.js';
 import { kindOfReport, latestReview, nextReport, readReview, type Review } from '../reports/read.js';
 import { reviewReport } from '../reports/review.js';
 import { reportsOf } from '../rules/layout.js';
+import { hubsOf } from '../rules/tasks.js';
 import { resultOf } from '../scores/review.js';
 import type { Selection } from '../select.js';
 import { withNewFiles } from './apply.js';
 import { backupFolder, backupWrites } from './backup.js';
 import { diffOf } from './diff.js';
 import { writesOf, type Write } from './journal.js';
-import { nameOf, planFixes, planFor, type Plan } from './plan.js';
+import { nameOf, note, planFixes, planFor, tried, type Plan } from './plan.js';
 import { pointedSettings, uncheckable } from './pointers.js';
 import { typeCheck } from './type-check.js';
 
@@ -164,6 +166,25 @@ export async function conclude(
   return { result, writes: [...backupWrites(disk, writes, fixes), ...writes] };
 }
 
+function withContractsListed(tree: Tree, plan: Plan): Tree {
+  const project = new Project(tree, plan.settings);
+  const doc = project.at(plan.path);
+  const change = doc && regeneratedContracts(doc, project, hubsOf(doc));
+  const after = change && tried(doc, project, [{ ...change, reveals: true }]);
+  if (typeof after !== 'object') return tree;
+  note(plan, tree, after.tree, []);
+  plan.fixes.push({
+    code: 'REV-IC001',
+    issue: 'Asked for.',
+    fix: 'Lists the contracts that are needed anew',
+    file: plan.path,
+    line: 1,
+    confidence: 'auto-assisted',
+    phase: 'contracts',
+  });
+  return after.tree;
+}
+
 /** One pass of the fixes that code can make. It reads, and writes nothing. */
 export async function prepareFix(
   project: Project,
@@ -178,11 +199,12 @@ export async function prepareFix(
   // A restored document is to be the archive's, to the byte.
   const fixed =
     merge.restore === undefined
-      ? await planFixes(project.tree, plans, { types, safeOnly, keepPassing })
+      ? await planFixes(project.tree, plans, { types, only: options.only, safeOnly, keepPassing })
       : project.tree;
+  const listed = options.regenerateContracts ? plans.reduce(withContractsListed, fixed) : fixed;
   return conclude(
     project,
-    types.includes('drift') ? planDrift(fixed, plans, merge, !options.dryRun) : fixed,
+    types.includes('drift') ? planDrift(listed, plans, merge, !options.dryRun) : listed,
     plans,
     options,
     selection,

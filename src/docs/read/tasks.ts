@@ -93,8 +93,8 @@ const MOST_JOINED = 30;
 /** With its label, which may stand in it or after it. */
 const ARROW = /(?:(?:--|==|-\.) [^>|]{1,100}? )?(?:-{2,4}>|={2,4}>|-?\.{1,3}->)(?: ?\|[^|]{0,200}\|)?/;
 
-/** The arrows of the Mermaid graph between nodes that name a task. `undefined` if no node does. */
-export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
+/** The arrows of the Mermaid graph between nodes that name a task, and each task's node. `undefined` if no node does. */
+export const drawingOf = once((doc: Doc) => {
   const fence = graphFence(doc);
   const names = new Map<string, string>();
   const lines = (fence ? fence.page.slice(fence.body).split(/[\n;]/) : []).map((line) =>
@@ -117,7 +117,8 @@ export const drawnEdges = once((doc: Doc): Set<string> | undefined => {
     chain.forEach((keys, at) => {
       for (const before of keys) for (const after of chain[at + 1] ?? []) edges.add(`${before} ${after}`);
     });
-  return chains.flat(2).length > 0 ? edges : undefined;
+  const nodes = new Map([...names].map(([name, key]) => [key, name]));
+  return chains.flat(2).length > 0 ? { edges, nodes } : undefined;
 });
 
 export interface PythonClass extends Part {

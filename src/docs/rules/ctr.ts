@@ -3,10 +3,11 @@ import { fenced, inlineText, markdownTable } from '../../model/untrusted.js';
 import { contractOf, isFailure, mediaOf, resolved, type Contract } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
 import { once } from '../read/page.js';
+import type { Project } from '../read/project.js';
 import { hasTable, TIMED } from '../read/requirement.js';
 import { tablesIn, textOf, type Section } from '../read/sections.js';
 import { absentOrEmpty, subsection, written } from './parts.js';
-import { append, ASSISTED, mentions, rulesOf } from './rule.js';
+import { append, ASSISTED, mentions, rulesOf, type Hit } from './rule.js';
 import { nullTags } from './tag-chain.js';
 
 export const listsCodes = (part: Section | undefined) =>
@@ -66,6 +67,19 @@ function copiedExamples(doc: Doc, part: Section) {
 export const VERSION_POLICY = /semantic|semver|\bmajor\b|breaking|version(?:ing)? policy/i;
 const POLICY =
   'Versions are MAJOR.MINOR.PATCH. MAJOR goes up with a breaking change, MINOR with a compatible addition, and PATCH with a correction.';
+
+const GROUP_FROM = 30;
+
+/** Said once for the layer, at its first contract that is in no group. */
+function groupingAdvice(doc: Doc, project: Project): Hit[] {
+  const all = project.beside(doc).filter(({ main }) => main.type === 'CTR');
+  const loose = all.filter(
+    ({ main }) => main.path.slice(main.layerFolder?.length ?? 0).split('/').length <= 3,
+  );
+  return all.length >= GROUP_FROM && loose.length >= 3 && loose[0]?.main.path === doc.main.path
+    ? [{ message: `${loose.length} of ${all.length} contracts are in no grouping folder.` }]
+    : [];
+}
 
 export const ctrRules = rulesOf('CTR', [
   absentOrEmpty('CTR-E013', 'Error Handling'),
@@ -167,5 +181,13 @@ export const ctrRules = rulesOf('CTR', [
     finds: 'No alternatives are given.',
     advice: 'Say what else was weighed.',
     check: mentions(undefined, /alternative/i, 'No alternatives are given.'),
+  },
+  {
+    code: 'CTR-I004',
+    severity: 'info',
+    finds: 'There are 30 contracts or more, and three or more are in no grouping folder.',
+    advice:
+      'Move each three or more that belong together into a folder such as agents, mcp, infra or shared.',
+    check: groupingAdvice,
   },
 ]);

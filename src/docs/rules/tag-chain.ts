@@ -15,6 +15,14 @@ const hidesTags = ({ type, pages, prose }: Doc) =>
     ? prose.length === 0
     : type === 'SPEC' && pages.some((page) => yamlOf(page).some(({ error }) => error));
 
+const specNumbers = (doc: Doc) => chainTags(doc, 'SPEC').flatMap(({ reference }) => reference?.number ?? []);
+
+const isUntested = (doc: Doc, project: Project) =>
+  !project
+    .beside(doc)
+    .filter(({ main }) => main.type === 'TSPEC')
+    .some((entry) => specNumbers(project.open(entry)).some((number) => specNumbers(doc).includes(number)));
+
 function* missingTags(doc: Doc, project: Project): Iterable<Hit> {
   const required = hidesTags(doc) ? [] : requiredTags(doc.type);
   for (const [at, type] of required.entries()) {
@@ -23,6 +31,14 @@ function* missingTags(doc: Doc, project: Project): Iterable<Hit> {
       side.some((other) => isTagged(doc, other)),
     );
     const [empty] = chainTags(doc, type);
+    if (empty && doc.type === 'TASKS' && type === 'TSPEC' && isUntested(doc, project)) {
+      yield {
+        message: 'The tag @tspec is null: no TSPEC cites its SPEC.',
+        where: empty,
+        severity: 'warning',
+      };
+      continue;
+    }
     yield {
       message: `The tag @${type.toLowerCase()} is ${empty ? 'null' : 'missing'}, and the project has ${type} documents.`,
       where: empty,

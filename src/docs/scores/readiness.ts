@@ -50,3 +50,15 @@ export function readinessOf(doc: Doc, project: Project): Readiness[] {
     };
   });
 }
+
+/** For the layers that have one scale. */
+export const readyScore = (doc: Doc, project: Project) => readinessOf(doc, project)[0]?.computed ?? 0;
+
+/** Why a document is not ready, if its score is under `least`. */
+export function shortfallOf(doc: Doc, project: Project, least: number): string | undefined {
+  const short = readinessOf(doc, project).find(({ computed }) => computed < least);
+  const unmet = short?.parts.flatMap((part) => part.unmet).join('; ');
+  return (
+    short && `${short.name} of ${doc.id} is ${short.computed}, and ${least} is needed. Unmet: ${unmet ?? ''}.`
+  );
+}

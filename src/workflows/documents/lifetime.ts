@@ -21,7 +21,7 @@ import { listenForMessages, type Controls } from './messages.js';
 import { LoopPanel } from './panel.js';
 import { LoopRun } from './run.js';
 
-type Opening = 'openDocuments' | 'openCascade';
+type Opening = 'openDocuments' | 'openCascade' | 'openAutopilot';
 
 async function open({ board, waits }: Controls, input: ReviewFixInput, opening: Opening): Promise<LoopRun> {
   board.update({ repo: input.repo, doing: 'Find the documents' });
@@ -29,6 +29,7 @@ async function open({ board, waits }: Controls, input: ReviewFixInput, opening: 
   await takeClaim(opened.workflowId, 'This is already being fixed');
   const [only] = opened.isFolder ? [] : opened.documents;
   if (opening === 'openCascade') board.flag = cascadeFlags(input);
+  if (opening === 'openAutopilot') Object.assign(board, { verb: 'tasks', flag: '' });
   Object.assign(board, {
     searchable,
     claimed: opened.workflowId,

@@ -10,6 +10,7 @@ export class LoopPanel extends Panel<ReviewFixStatus> {
   isPaused = false;
   /** What names this run on the command line. */
   targets: string[] = [];
+  verb = 'fix';
   flag = '--revalidate';
   /** The workflow id of the document that is in hand, which shares the run's state. */
   claimed = '';
@@ -39,7 +40,7 @@ export class LoopPanel extends Panel<ReviewFixStatus> {
 
   /** The shared loops word their advice for a work. A document is steered by flags of the command that began it. */
   inOwnWords(text: string): string {
-    const command = `specloom docs fix ${this.targets.map(shellWord).join(' ')} ${this.flag}`;
+    const command = `specloom docs ${this.verb} ${this.targets.map(shellWord).join(' ')} ${this.flag}`.trim();
     return text.replace(/specloom (resume|stop|answer|approve)\b/, (_words, name: string) =>
       name === 'resume' ? command : `${command} --${name}`,
     );

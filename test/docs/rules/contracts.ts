@@ -1,4 +1,18 @@
-import { after, API, append, CTR, cut, move, remove, rewrite, SPEC, swap, unlink, write } from './example.js';
+import {
+  after,
+  API,
+  append,
+  copy,
+  CTR,
+  cut,
+  move,
+  remove,
+  rewrite,
+  SPEC,
+  swap,
+  unlink,
+  write,
+} from './example.js';
 import { fires, rule, spares } from './fixture.js';
 
 const api = (text: string) => [swap(SPEC, / {4}request:\n.*\n/, ''), write(API, text)];
@@ -6,7 +20,40 @@ const operation = (text: string) => swap(API, '\ncomponents:', `\n${text}\ncompo
 const REFUSED = "        '401': { $ref: '#/components/responses/Refusal' }";
 const ERRORS = '## 6. Error Handling';
 
+const UNREADY = [
+  swap(CTR, /deprecat/gi, 'retir'),
+  swap(CTR, /idempoten/gi, 'repeat'),
+  swap(CTR, /\bSLA\b|availab/gi, 'hour'),
+];
+const contracts = (count: number, group = '') =>
+  Array.from({ length: count }, (_, at) => `CTR-${at + 10}`).flatMap((id) =>
+    [CTR, API].flatMap((path) => {
+      const to = path.replaceAll('CTR-01', id).replace('08_CTR/', `08_CTR/${group}`);
+      return [
+        copy(path, to),
+        ...(path === CTR ? [swap(to, /CTR-01/g, id), swap(to, /CTR\.01/g, id.replace('-', '.'))] : []),
+        ...(group && path === CTR ? [swap(to, /\]\(\.\.\//g, '](../../')] : []),
+      ];
+    }),
+  );
+
 export const contractFixtures = [
+  rule(
+    'CTR-W007',
+    fires('Active under 90', [UNREADY, swap(CTR, '✅ 100%', '83%')].flat(), [CTR, '| Status | Active'], {
+      says: /In Review/,
+    }),
+    spares(
+      'In Review under 90',
+      [UNREADY, swap(CTR, '✅ 100%', '83%'), swap(CTR, '| Active', '| In Review')].flat(),
+    ),
+  ),
+  rule(
+    'CTR-I004',
+    fires('30 in no group', contracts(29), [CTR]),
+    spares('29', contracts(28)),
+    spares('30 in a group', contracts(29, 'shared/')),
+  ),
   rule(
     'CTR-E010',
     fires('Markdown alone', [api(''), remove(API), unlink(CTR)], [CTR]),

@@ -175,12 +175,16 @@ export const designFixtures = [
   ),
   rule(
     'REV-DA003',
-    fires('a Downstream that omits a task', swap(TASKS, ', TASKS.01.18.04', ''), [
-      TASKS,
-      '### TASKS.01.18.01',
-    ]),
+    fires(
+      'a Downstream that omits a task',
+      swap(TASKS, ', TASKS.01.18.04', ''),
+      [TASKS, '### TASKS.01.18.01'],
+      { manual: true },
+    ),
     fires('an arrow that is missing', swap(TASKS, / {2}model --> sweep.*\n/, ''), [TASKS, '```mermaid']),
-    fires('an arrow too many', after(TASKS, 'Sweep]', '\n  store --> sweep'), [TASKS, '```mermaid']),
+    fires('an arrow too many', after(TASKS, 'Sweep]', '\n  store --> sweep'), [TASKS, '```mermaid'], {
+      manual: true,
+    }),
     spares('tasks with Upstream only', swap(TASKS, /- \*\*Downstream.*\n/g, '')),
     spares('arrows with labels', [
       swap(TASKS, 'model --> sweep', 'model -->|types| sweep'),
@@ -189,8 +193,27 @@ export const designFixtures = [
     spares('a label with brackets', swap(TASKS, '[TASKS.01.18.01 Model]', '["TASKS.01.18.01 Model (P0)"]')),
   ),
   rule(
+    'TASKS-I001',
+    fires('a priority in words', swap(TASKS, '**Priority**: P2', '**Priority**: medium'), [TASKS, 'medium']),
+    spares('a word with its number', swap(TASKS, '**Priority**: P2', '**Priority**: High (P2)')),
+  ),
+  rule(
+    'TASKS-I002',
+    fires('a graph in words', rewrite(TASKS, '## 5. Dependency Graph', 'The model comes first.'), [
+      TASKS,
+      '## 5.',
+    ]),
+    spares('a graph of other nodes', swap(TASKS, /TASKS\.01\.18\.0\d (?=\w+\])/g, '')),
+  ),
+  rule(
     'REV-IC001',
-    fires('three dependants and no contract', cut(TASKS, CONTRACTS), [TASKS, '### TASKS.01.18.01']),
+    fires('an empty promise of contracts', rewrite(TASKS, CONTRACTS, 'They follow.'), [
+      TASKS,
+      '### TASKS.01.18.01',
+    ]),
+    fires('three dependants and no contract', cut(TASKS, CONTRACTS), [TASKS, '### TASKS.01.18.01'], {
+      manual: true,
+    }),
     spares('contracts in a companion', [cut(TASKS, CONTRACTS), COMPANION]),
   ),
   rule(

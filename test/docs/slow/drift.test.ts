@@ -466,3 +466,46 @@ test('the stock temporal CLI starts a cascade, and new elements are drafted in e
   ]);
   await recordHistory('cascade', 'cascade-stock');
 });
+
+test('the parts of a merge run alone and once, and leave the drift open', async () => {
+  const project = await tracked(copyOfExample(PADDED));
+  const before = read(project, REQ);
+  project.write({ [SYS]: read(project, SYS).replaceAll('SYS.01.01.0', 'SYS.01.01.1') });
+  const parts = () =>
+    project.json('docs', 'fix', 'REQ-01', '--only', 'drift_archive,deprecate,drift:changelog');
+  expect((await parts()).documents[0].fixes[0].fix).toMatch(
+    /^Archived in .*; Deprecated REQ.*; Noted in the changelog/,
+  );
+  expect(read(project, beside(REQ, '.archive/v1.0/REQ-01_hold_a_tool.md'))).toBe(before);
+  expect([read(project, REQ), versionOf(project, REQ)]).toEqual([
+    expect.stringContaining('[DEPRECATED]'),
+    '1.0',
+  ]);
+  expect(
+    (await project.json('docs', 'fix', 'REQ-01', '--only', 'deprecate,drift:changelog')).documents,
+  ).toMatchObject([{ fixes: [], driftTier: 2 }]);
+});
+
+test("another tool's archive, with a YAML manifest, is checked and restored", async () => {
+  const old = filesWith(swap(REQ, '| 1.0 |', '| 0.9 |'))
+    .get(REQ)
+    .replaceAll('\n', '\r\n');
+  const folder = 'docs/07_REQ/archive/REQ-01_v0.9_20260301';
+  const archive = (text) => ({
+    [`${folder}/REQ-01_hold_a_tool.md`]: text,
+    [`${folder}/manifest.yaml`]: `files:\n  - name: REQ-01_hold_a_tool.md\n    hash: ${hashOf(old)}\n`,
+  });
+  const project = copyOfExample([], archive(`${old}More.`));
+  const restore = () => project.run('docs', 'fix', 'REQ-01', '--restore-archive', 'v0.9');
+  const current = read(project, REQ);
+  expect([(await restore()).stderr, read(project, REQ)]).toEqual([
+    expect.stringMatching(/not as its manifest/),
+    current,
+  ]);
+  project.write(archive(old));
+  await restore();
+  expect([read(project, REQ), read(project, beside(REQ, '.archive/v1.0/REQ-01_hold_a_tool.md'))]).toEqual([
+    old,
+    current,
+  ]);
+});
