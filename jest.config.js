@@ -1,4 +1,8 @@
-const SLOW = { many: '<rootDir>/test/many/', docs: '<rootDir>/test/docs/slow/' };
+const SLOW = {
+  many: '<rootDir>/test/many/',
+  docs: '<rootDir>/test/docs/slow/',
+  features: '<rootDir>/test/features/',
+};
 const suite = SLOW[process.env.SUITE];
 
 export default {

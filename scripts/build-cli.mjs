@@ -6,14 +6,14 @@ import { build } from 'esbuild';
 
 const commonJs = { bundle: true, format: 'cjs', platform: 'node', logLevel: 'warning' };
 
-/** These are never reached without the word `docs` or `worker`, which the launcher looks for. */
+/** These are never reached without one of the words that the launcher looks for. */
 const withoutDocuments = {
   name: 'without documents',
   setup: ({ onResolve }) =>
     onResolve(
       {
         filter:
-          /^\.\.\/(docs\/|\.\.\/worker\/worker\.js|commands\/(advise|autopilot|check|context|drift|new|revise|trace)\.js)/,
+          /^\.\.\/(docs\/|\.\.\/worker\/worker\.js|(tasks|features|graph|project|reading)\/|commands\/(advise|autopilot|check|context|drift|new|revise|trace)\.js)/,
       },
       ({ path, kind }) => (kind === 'dynamic-import' ? { path, external: true } : undefined),
     ),
@@ -42,7 +42,10 @@ async function buildProgram(name, { options, warmUps }) {
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': '__url' },
     legalComments: 'external',
-    external: ['worker', 'activity', 'testing', 'envconfig'].map((part) => `@temporalio/${part}`),
+    external: [
+      ...['worker', 'activity', 'testing', 'envconfig'].map((part) => `@temporalio/${part}`),
+      '@vscode/tree-sitter-wasm',
+    ],
     banner: {
       js: "(function (require, __filename) { 'use strict'; const __url = require('node:url').pathToFileURL(__filename).href;",
     },

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { errandFolder, runErrand, type Done, type Errand, type Site } from '../adapters/agents/errand.js';
@@ -10,7 +10,6 @@ import { nameOf, note } from '../docs/fix/plan.js';
 import { judgedRows } from '../docs/fix/pointers.js';
 import { conclude, prepareFix, reviewedPlan } from '../docs/fix/run.js';
 import { loopIdFor, loopIdOf, onlyDocument } from '../docs/identity.js';
-import { projectRoot } from '../docs/read/disk.js';
 import type { Doc } from '../docs/read/document.js';
 import { grouped } from '../docs/read/inventory.js';
 import { Project } from '../docs/read/project.js';
@@ -18,51 +17,32 @@ import type { Row } from '../docs/reports/read.js';
 import { prepareReview } from '../docs/review.js';
 import { shortfallOf } from '../docs/scores/readiness.js';
 import { nothingFound, openProject, refuseDialect, select } from '../docs/select.js';
-import { environmentOf, isRegistered } from '../formats/host.js';
+import { environmentOf } from '../formats/host.js';
 import { readJson } from '../formats/json.js';
 import { agentOf, type Config } from '../model/config.js';
 import { isMendable } from '../model/documents.js';
 import { blocked, inputError } from '../model/errors.js';
 import { fault } from '../model/findings.js';
+import { rulesFor } from '../model/flow.js';
 import type { AgentResult, Try } from '../model/jobs.js';
 import { MOST_DOCUMENTS, type ReviewFixInput, type Standing } from '../model/revalidation.js';
 import { oneLine } from '../model/untrusted.js';
+import type { FlowPlace } from './flow.js';
 
 /** History holds no more of a document's findings than a person would read. */
 const MOST_SHOWN = 30;
 
 export type DocumentRef = Pick<Standing, 'id' | 'path' | 'workflowId'>;
 
-export interface Place {
-  home: string;
-  root: string;
-  signal: AbortSignal;
+export interface Place extends FlowPlace {
   input: ReviewFixInput;
-}
-
-/** A project of documents need not be a git repository. */
-export function placeOf(home: string, input: ReviewFixInput, signal: AbortSignal): Place {
-  if (!existsSync(input.repo))
-    throw inputError(`repo: ${input.repo} does not exist on this worker's machine.`);
-  const root = projectRoot(input.repo);
-  if (!isRegistered(home, root))
-    throw inputError(
-      `repo: ${root} is not registered on this worker's machine. Run: specloom -C ${root} docs check`,
-    );
-  return { home, root, signal, input };
 }
 
 const ignore = () => undefined;
 
 export const termsOf = (config: Config, input: ReviewFixInput) => ({
   hasAgent: !input.safeOnly && agentOf(config, 'fix') !== undefined,
-  rules: {
-    limits: config.limits,
-    budget: {
-      usd: input.budget?.usd ?? config.budget.usd,
-      agentRuns: input.budget?.agentRuns ?? config.budget.agent_runs,
-    },
-  },
+  rules: rulesFor(config, input.budget),
 });
 
 /** Under the autopilot a document must also be ready for code. */

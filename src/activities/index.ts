@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { premisesOf, type Premises } from '../adapters/settings.js';
+import type { FlowInput } from '../model/flow.js';
 import type { WorkNames } from '../model/names.js';
 import type { WorkRef } from '../model/progress.js';
 import type { ReviewFixInput } from '../model/revalidation.js';
@@ -11,15 +12,11 @@ import { ensureTasks, fixSources, openAutopilot } from './autopilot.js';
 import { assessDrift, ensureBaselines, mergeDrift, openCascade, regenerateDocument } from './cascade.js';
 import { runChecks } from './commands.js';
 import { ensureCommit } from './commit.js';
-import {
-  fixDocuments,
-  mendDocument,
-  openDocuments,
-  placeOf,
-  reviewDocument,
-  type Place,
-} from './documents.js';
+import { fixDocuments, mendDocument, openDocuments, reviewDocument, type Place } from './documents.js';
 import { durableActivities } from './durable.js';
+import { featureActivities } from './features/index.js';
+import { openFlow, placeOf, type OnProject } from './flow.js';
+import { projectActivities } from './project/index.js';
 import {
   gatherObjections,
   lookAtPullRequest,
@@ -66,7 +63,11 @@ export function createActivities({ home, isSearchable }: Dependencies) {
   const onDocuments = <Args extends unknown[], Result>(
     action: (place: Place, ...args: Args) => Promise<Result>,
   ) =>
-    durable((signal, input: ReviewFixInput, ...args: Args) => action(placeOf(home, input, signal), ...args));
+    durable((signal, input: ReviewFixInput, ...args: Args) =>
+      action({ ...placeOf(home, input.repo, signal), input }, ...args),
+    );
+  const onProject: OnProject = (action) =>
+    durable((signal, repo: string, ...args) => action(placeOf(home, repo, signal), ...args));
 
   return {
     openWork: durable(async (signal, input: WorkInput, held: string[]) => ({
@@ -137,6 +138,13 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     })),
     fixSources: onDocuments(fixSources),
     ensureTasks: onDocuments(ensureTasks),
+
+    openFlow: onProject(async (place, id: string, budget: FlowInput['budget']) => ({
+      ...(await openFlow(place, id, budget)),
+      searchable: await isSearchable(),
+    })),
+    ...featureActivities(onProject),
+    ...projectActivities(onProject),
   };
 }
 

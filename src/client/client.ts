@@ -3,10 +3,11 @@ import { Client, Connection } from '@temporalio/client';
 import type { z } from 'zod';
 import { openRepository } from '../adapters/git/repository.js';
 import { listWorks, workById } from '../adapters/git/works.js';
-import { ownerId, specloomHome } from '../formats/home.js';
+import { flowWorkflowId, ownerId, specloomHome } from '../formats/home.js';
 import { register, saveEnvironment } from '../formats/host.js';
 import { validate } from '../formats/json.js';
 import { blocked, messageOf } from '../model/errors.js';
+import type { FlowInput, FlowStatus } from '../model/flow.js';
 import { sourceOf, type Source } from '../model/record.js';
 import type { Request } from '../model/requests.js';
 import { reviewFixInput, type ReviewFixStatus } from '../model/revalidation.js';
@@ -68,6 +69,9 @@ export interface Specloom {
     type: DocumentWorkflow,
     input: z.input<typeof reviewFixInput>,
   ): Promise<Handle<ReviewFixStatus> | undefined>;
+  /** Starts a flow such as `taskLoop` under its id, or attaches to the one that is running. `repo` is the project's root. */
+  flow(type: string, id: string, input: FlowInput): Promise<Handle<FlowStatus> & { attached: boolean }>;
+  runningFlow(root: string, id: string): Promise<Handle<FlowStatus> | undefined>;
   close(): Promise<void>;
 }
 
@@ -172,6 +176,17 @@ export async function connect(options: { progress?: (line: string) => void } = {
     cascade: startOn('cascade'),
     tasksAutopilot: startOn('tasksAutopilot'),
     runningOn: async (type, given) => runningUnder(server, (await prepareLoop(home, type, given)).workflowId),
+    async flow(type, id, input) {
+      await register(home, input.repo);
+      await saveEnvironment(home, input.repo);
+      return startOrAttach<FlowStatus>(server, type, {
+        workflowId: flowWorkflowId(input.repo, id),
+        args: [input],
+        staticSummary: inlineText(`${basename(input.repo)}, ${id}`, 60),
+        staticDetails: DETAILS.replace('A specloom work. ', ''),
+      });
+    },
+    runningFlow: (root, id) => runningUnder(server, flowWorkflowId(root, id)),
     close: () => connection.close(),
   };
 }

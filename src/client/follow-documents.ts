@@ -1,8 +1,6 @@
 import type { z } from 'zod';
 import { inputError } from '../model/errors.js';
 import { standingCells, type reviewFixInput, type ReviewFixStatus } from '../model/revalidation.js';
-import { describeSpend } from '../model/spend.js';
-import { shellWord } from '../model/untrusted.js';
 import { hasEnded } from '../model/work.js';
 import { askYes } from './ask.js';
 import { exitCodeOf } from './attend.js';
@@ -10,7 +8,7 @@ import type { DocumentWorkflow } from './client.js';
 import type { Handle } from './handle.js';
 import { budgetOf, EXIT, type ExitCode, type Invocation } from './invocation.js';
 import { shownFrom } from './render-findings.js';
-import { columns } from './render.js';
+import { columns, describeStanding } from './render.js';
 import { connect, detachably, eventPrinter, standsStill, watch } from './session.js';
 
 type Input = z.input<typeof reviewFixInput>;
@@ -21,30 +19,14 @@ function describe(
   status: ReviewFixStatus,
   link: string | null,
 ): string {
-  const { id, state, documents, waitingFor, spend, budget } = status;
+  const { id, state, documents } = status;
   const shown = shownFrom(invocation.cwd, root);
-  const program =
-    shown('') === '.' && invocation.options.C === undefined ? 'specloom' : `specloom -C ${shellWord(root)}`;
-  return [
-    `${id ?? status.workflowId}: ${state}\n${columns(
-      documents.map((one) => [...standingCells(one), one.report === null ? '' : shown(one.report)]),
-      '  ',
-    )}`,
-    columns(
-      [['Spend', describeSpend(spend, budget ?? undefined)], ...(link === null ? [] : [['Web UI', link]])],
-      '  ',
-    ),
-    waitingFor && [waitingFor.reason, ...waitingFor.details.map((line) => `  ${line}`)].join('\n'),
-    waitingFor &&
-      columns(
-        waitingFor.commands.map((command, at) => [
-          at === 0 ? 'Next:' : 'or:',
-          command.replace('specloom', () => program),
-        ]),
-      ),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  const rows = documents.map((one) => [...standingCells(one), one.report === null ? '' : shown(one.report)]);
+  const folder = shown('') === '.' && invocation.options.C === undefined ? undefined : root;
+  return describeStanding(`${id ?? status.workflowId}: ${state}\n${columns(rows, '  ')}`, status, {
+    link,
+    folder,
+  });
 }
 
 /** Starts the workflow, or does to the running one what the flags say. Gives the status that was last seen before. */

@@ -114,6 +114,8 @@ const optionsSchema = z.object({
 export interface Invocation {
   args: string[];
   options: z.infer<typeof optionsSchema>;
+  /** As typed, for a command that has options of its own: see `optionsOf`. */
+  given: Record<string, unknown>;
   cwd: string;
   /** Whether there is a person to ask. */
   interactive: boolean;
@@ -148,16 +150,22 @@ function print(stream: NodeJS.WriteStream, lines: string): void {
 
 export const asJson = (value: unknown) => JSON.stringify(value, null, 2);
 
+export function optionsOf<Options>(
+  { given }: Pick<Invocation, 'given'>,
+  schema: z.ZodType<Options>,
+): Options {
+  const parsed = schema.safeParse(given);
+  if (parsed.success) return parsed.data;
+  throw inputError(
+    `--${describeIssues(parsed.error).replace(/^\w+/, (name) => name.replace(/[A-Z]/g, '-$&').toLowerCase())}`,
+  );
+}
+
 function invocationOf(args: string[], given: Record<string, unknown>): Invocation {
-  const parsed = optionsSchema.safeParse(given);
-  if (!parsed.success) {
-    throw inputError(
-      `--${describeIssues(parsed.error).replace(/^\w+/, (name) => name.replace(/[A-Z]/g, '-$&').toLowerCase())}`,
-    );
-  }
-  const options = parsed.data;
+  const options = optionsOf({ given }, optionsSchema);
   return {
     args,
+    given,
     options,
     cwd: resolve(options.C ?? '.'),
     interactive: process.stdin.isTTY && process.stderr.isTTY && !options.json,

@@ -7,9 +7,10 @@ const hasFlags = (value: unknown): value is typeof import('node:v8') => typeof v
 
 // Compiling the CLI takes longer than most commands do, so the build keeps V8's result.
 // Another version of Node turns that down, and compiles the source.
-// The whole program is twice the size, so only the commands on documents and the worker load it.
+// The whole program is twice the size, so only the commands that may read documents or code load it.
 const isOnDocuments = process.argv.includes('docs');
-const stem = `${__dirname}/${isOnDocuments || process.argv.includes('worker') ? 'whole' : 'program'}`;
+const HEAVY = ['docs', 'worker', 'task', 'loop', 'feature', 'quick', 'graph', 'project', 'skim', 'qa'];
+const stem = `${__dirname}/${HEAVY.some((word) => process.argv.includes(word)) ? 'whole' : 'program'}`;
 const filename = `${stem}.js`;
 const program: unknown = new Script(readFileSync(filename, 'latin1'), {
   filename,

@@ -1,3 +1,4 @@
+import type { FlowState } from '../model/flow.js';
 import { describeSpend } from '../model/spend.js';
 import { phaseMarks } from '../model/status.js';
 import { shellWord } from '../model/untrusted.js';
@@ -54,6 +55,32 @@ export function describeStatus(
     waitingFor && [waitingFor.reason, ...waitingFor.details.map((line) => `  ${line}`)].join('\n'),
     error,
     commands.length > 0 && columns(commands),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** A flow's own lines, then its spend, what it waits for and what to run. */
+export function describeStanding(
+  head: string,
+  { spend, budget, waitingFor, error }: FlowState,
+  { link, folder, then = [] }: { link: string | null; folder: string | undefined; then?: string[] },
+): string {
+  const program = folder === undefined ? 'specloom' : `specloom -C ${shellWord(folder)}`;
+  return [
+    head,
+    columns(
+      [['Spend', describeSpend(spend, budget ?? undefined)], ...(link === null ? [] : [['Web UI', link]])],
+      '  ',
+    ),
+    waitingFor && [waitingFor.reason, ...waitingFor.details.map((line) => `  ${line}`)].join('\n'),
+    error,
+    columns(
+      (waitingFor?.commands ?? then).map((command, at) => [
+        at === 0 ? 'Next:' : 'or:',
+        command.replace('specloom', () => program),
+      ]),
+    ),
   ]
     .filter(Boolean)
     .join('\n\n');

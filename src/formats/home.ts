@@ -47,3 +47,7 @@ export const repoWorkflowId = (kind: 'schedule' | 'watch' | 'cron' | 'docs', rep
 
 /** With a pull request's number, the id of the workflow that follows it. */
 export const followerPrefix = (repoIdentity: string) => `pr-${repoKey(repoIdentity)}-`;
+
+export const flowFolder = (home: string, repo: string, id: string) =>
+  join(repoFolder(home, repo), 'flows', id);
+export const flowWorkflowId = (root: string, id: string) => `${id}-${repoKey(root)}`;

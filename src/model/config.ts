@@ -54,6 +54,8 @@ const capturing = pattern.refine(
 const budget = (usd: number, runs: number) =>
   section({ usd: z.number().positive().default(usd), agent_runs: z.int().positive().default(runs) });
 
+const KPI_PRESETS: Record<string, number> = { prototype: 6, internal: 7, production: 8, critical: 8.5 };
+
 const agentSettings = section({
   command: z.array(z.string(), 'expected a list such as ["node", "agent.mjs"]').min(1).optional(),
   model: text.optional(),
@@ -64,7 +66,15 @@ const agentSettings = section({
 
 const settings = section({
   agent: agentName.optional(),
-  roles: z.preprocess(lowerKeys, z.partialRecord(z.enum(ROLES), agentName)).prefault({}),
+  roles: z
+    .preprocess(
+      lowerKeys,
+      z.partialRecord(
+        z.enum(ROLES),
+        z.union([agentName, z.array(agentName).min(1)], 'expected an agent, or a list of them'),
+      ),
+    )
+    .prefault({}),
   agents: z.preprocess(lowerKeys, z.record(z.string(), agentSettings)).prefault({}),
   gates: z.array(phaseId).default(['wf4-review']),
   budget: budget(20, 60),
@@ -168,13 +178,43 @@ const settings = section({
       .preprocess(upperKeys, z.partialRecord(z.enum(LAYER_TYPES), z.array(z.int().min(0))))
       .prefault({}),
   }),
+  kpi: section({
+    threshold: z
+      .preprocess(
+        (value) => (typeof value === 'string' ? (KPI_PRESETS[value.toLowerCase()] ?? value) : value),
+        z
+          .number(`expected a number, or one of ${Object.keys(KPI_PRESETS).join(', ')}`)
+          .min(0)
+          .max(10),
+      )
+      .default(7.5),
+    gate: z
+      .preprocess(
+        (value) => (value === false ? 'off' : value),
+        z
+          .string()
+          .toLowerCase()
+          .pipe(z.enum(['tasks', 'all', 'off'])),
+      )
+      .default('tasks'),
+    coverage: insideRepository.optional(),
+  }),
+  tasks: section({
+    headings: section({
+      criteria: z.array(text).default([]),
+      create: z.array(text).default([]),
+      modify: z.array(text).default([]),
+    }),
+  }),
   watch: section({ poll_seconds: z.number().min(0.2).max(3600).default(60) }),
 });
 
 export const configSchema = settings.superRefine((config, context) => {
   const uses = [
     { path: ['agent'], name: config.agent },
-    ...Object.entries(config.roles).map(([role, name]) => ({ path: ['roles', role], name })),
+    ...Object.entries(config.roles).flatMap(([role, names]) =>
+      [names].flat().map((name) => ({ path: ['roles', role], name })),
+    ),
   ];
   for (const { path, name } of uses) {
     if (name === undefined || BUILT_IN_AGENTS.some((known) => known === name)) continue;
@@ -219,7 +259,9 @@ export const unknownKeys = (raw: unknown) =>
     );
 
 /** Fixing is done by whoever implements, and verifying by whoever reviews, unless they have an agent of their own. */
-export function agentOf(config: Config, role: Role): string | undefined {
+export function agentsOf(config: Config, role: Role): string[] {
   const standIn: Partial<Record<Role, Role>> = { fix: 'implement', verify: 'review' };
-  return config.roles[role] ?? config.roles[standIn[role] ?? role] ?? config.agent;
+  return [config.roles[role] ?? config.roles[standIn[role] ?? role] ?? config.agent ?? []].flat();
 }
+
+export const agentOf = (config: Config, role: Role): string | undefined => agentsOf(config, role)[0];

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { counted, FIX_TYPES, TIER_LIMITS, type Verdict } from './documents.js';
-import { describeSpend, type Budget, type Spend } from './spend.js';
-import { inlineText, markdownTable } from './untrusted.js';
-import { budgetInput, repoPath, STATES, type State, type WaitingFor, type WorkEvent } from './work.js';
+import { flowMarkdown, type FlowState } from './flow.js';
+import type { Spend } from './spend.js';
+import { markdownTable } from './untrusted.js';
+import { budgetInput, repoPath, STATES } from './work.js';
 
 /** A folder's history grows with each document. */
 export const MOST_DOCUMENTS = 1000;
@@ -106,21 +107,11 @@ export const progressSchema = z.object({
 });
 export type DocumentProgress = z.infer<typeof progressSchema>;
 
-export interface ReviewFixStatus {
-  /** The document's id, or the targets of a folder's run. `null` until they have been read. */
-  id: string | null;
-  workflowId: string;
-  repo: string;
-  state: State;
-  doing: string | null;
-  waitingFor: WaitingFor | null;
+/** Its `id` is the document's, or the targets of a folder's run. */
+export interface ReviewFixStatus extends FlowState {
   /** How many rounds of fixing have begun. */
   round: number;
   documents: Standing[];
-  spend: Spend;
-  budget: Budget | null;
-  error: string | null;
-  events: WorkEvent[];
 }
 
 export const standingCells = ({ id, state, status, score }: Standing) => [
@@ -131,34 +122,13 @@ export const standingCells = ({ id, state, status, score }: Standing) => [
 ];
 
 /** The live details in Temporal's Web UI. */
-export function reviewFixMarkdown({
-  id,
-  state,
-  doing,
-  waitingFor,
-  error,
-  documents,
-  spend,
-  budget,
-}: ReviewFixStatus): string {
+export function reviewFixMarkdown(status: ReviewFixStatus): string {
+  const { documents } = status;
   const open = documents.filter((one) => one.state !== 'completed');
   const shown = [...open, ...documents.filter((one) => one.state === 'completed')].slice(0, 25);
-  return [
-    `### ${inlineText(id ?? 'Starting', 100)}: ${state}`,
-    doing && `**Doing:** ${inlineText(doing)}`,
-    waitingFor && `**${inlineText(waitingFor.reason)}**`,
-    waitingFor?.details
-      .slice(0, 10)
-      .map((line) => `- ${inlineText(line, 300)}`)
-      .join('\n'),
-    waitingFor &&
-      `**Next:** ${waitingFor.commands.map((command) => `\`${command.replaceAll('`', '')}\``).join(' or ')}`,
-    error && `**Error:** ${inlineText(error)}`,
+  return flowMarkdown(status, [
     documents.length > 1 &&
       `${documents.length - open.length} of ${counted(documents.length, 'document')} pass.`,
     shown.length > 0 && markdownTable(['Document', 'State', 'Status', 'Score'], shown.map(standingCells)),
-    `**Spend:** ${describeSpend(spend, budget ?? undefined)}`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  ]);
 }

@@ -5,11 +5,12 @@ import { createActivities } from '../activities/index.js';
 import { runGitWith } from '../adapters/git/git.js';
 import { endGroup } from '../adapters/processes/identity.js';
 import { packagePath } from '../formats/home.js';
+import { flowJournal } from '../formats/journal.js';
 import { workStore } from '../formats/work/store.js';
 import { blocked, messageOf } from '../model/errors.js';
 import { SEARCH_ATTRIBUTES, TASK_QUEUE } from '../model/temporal.js';
-import type { JournalEntry } from '../model/work.js';
 import type { JournalSinks } from '../workflows/board.js';
+import type { FlowSinks } from '../workflows/flow/panel.js';
 import { gitRunner } from './git-runner.js';
 import { readRuntime, reviveServer, runtimeFile, WORKER_READY } from './runtime.js';
 import type { Target } from './target.js';
@@ -19,23 +20,30 @@ const WATCH_MS = 3000;
 
 const log = (line: string) => console.error(`${new Date().toISOString()} ${line}`);
 
-/** Gives each work a log and a last status that can be read with no server, at no cost to its history. */
-function journal(home: string): InjectedSinks<JournalSinks> {
-  const latest = new Map<string, JournalEntry>();
+/** Gives each work and flow a log and a last status that can be read with no server, at no cost to its history. */
+function journal(home: string): InjectedSinks<JournalSinks & FlowSinks> {
+  const latest = new Map<string, unknown>();
+  /** One workflow task reports many statuses, and only its last is worth writing. */
+  async function isDue(runId: string, entry: { event: unknown }): Promise<boolean> {
+    if (entry.event) return true;
+    latest.set(runId, entry);
+    await Promise.resolve();
+    return latest.get(runId) === entry && latest.delete(runId);
+  }
   return {
     journal: {
       record: {
         async fn({ runId }, entry) {
           const { repo, id } = entry.status;
-          if (id === null) return;
-          if (!entry.event) {
-            // One workflow task reports many statuses, and only its last is worth writing.
-            latest.set(runId, entry);
-            await Promise.resolve();
-            if (latest.get(runId) !== entry) return;
-            latest.delete(runId);
-          }
-          workStore(home, repo, id).journal(entry, runId);
+          if (id !== null && (await isDue(runId, entry))) workStore(home, repo, id).journal(entry, runId);
+        },
+      },
+    },
+    flows: {
+      record: {
+        async fn({ runId }, entry) {
+          const { repo, id } = entry.status;
+          if (id !== null && (await isDue(runId, entry))) flowJournal(home, repo, id).journal(entry, runId);
         },
       },
     },

@@ -6,3 +6,5 @@ export { followPr } from './follow/follow-pr.js';
 export { schedule, scheduleTrigger } from './schedule/schedule.js';
 export { watch } from './watch/watch.js';
 export { work } from './work.js';
+export * from './features/index.js';
+export * from './project/index.js';

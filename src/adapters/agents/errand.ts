@@ -9,7 +9,7 @@ import { repoFolder } from '../../formats/home.js';
 import { readJson, writeJson } from '../../formats/json.js';
 import { readOverrides, render } from '../../formats/templates.js';
 import { unknownUsage } from '../../model/agent.js';
-import { agentOf, type Config } from '../../model/config.js';
+import { agentOf, type Config, type Role } from '../../model/config.js';
 import { describeIssues, inputError } from '../../model/errors.js';
 import type { AgentOutcome, AgentResult, Try } from '../../model/jobs.js';
 import { priced } from '../../model/spend.js';
@@ -25,7 +25,9 @@ export interface Errand<Answer> {
   /** The name of its prompt. */
   job: string;
   /** Whose agent does it. One that reviews may change nothing. */
-  role: 'review' | 'fix';
+  role: Role;
+  /** For another role that is only to answer. */
+  readOnly?: boolean;
   task: string;
   /** The prompt's values, beside `problem` and `language`. */
   view: object;
@@ -43,7 +45,7 @@ export interface Done<Answer> {
   edits: { path: string; before: string; after: string }[];
 }
 
-export function agentNamed(config: Config, role: 'review' | 'fix'): string {
+export function agentNamed(config: Config, role: Role): string {
   const name = agentOf(config, role);
   if (name === undefined)
     throw inputError(
@@ -51,6 +53,9 @@ export function agentNamed(config: Config, role: 'review' | 'fix'): string {
     );
   return name;
 }
+
+const onlyReads = ({ role, readOnly }: Pick<Errand<unknown>, 'role' | 'readOnly'>) =>
+  readOnly ?? role === 'review';
 
 export const errandFolder = ({ home, repo }: Pick<Site, 'home' | 'repo'>, key: string) =>
   join(repoFolder(home, repo), 'errands', key);
@@ -63,7 +68,7 @@ async function outcomeOf<Answer>(
 ): Promise<AgentOutcome<Done<Answer>>> {
   const scratch = scratchCopy(call.repo, call.folder);
   const failed = (message: string) => ({ outcome: 'failed' as const, message });
-  if (errand.role === 'review' && changed.length > 0)
+  if (onlyReads(errand) && changed.length > 0)
     return failed(
       `It changed ${changed.join(', ')} in a step that must only read. The changes were dropped.`,
     );
@@ -117,7 +122,7 @@ export async function runErrand<Answer>(
     run,
   };
   const tuning = config.agents[name] ?? {};
-  const access = errand.role === 'review' ? 'read-only' : 'edit';
+  const access = onlyReads(errand) ? 'read-only' : 'edit';
   const launch = agentFor(name).launch({ access, tuning, checks: [], usdLeft: run.usdLeft, scratch: folder });
   const unrun = { usage: unknownUsage, runs: 0, changed: false, notes: [] };
   const limit = await limitMetByAnother(call);

@@ -1,5 +1,5 @@
 import { relative, resolve } from 'node:path';
-import { leaves } from '../../docs/read/disk.js';
+import { leaves } from '../../formats/root.js';
 import {
   FIX_TYPES,
   TIER_LIMITS,

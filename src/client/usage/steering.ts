@@ -2,6 +2,7 @@ import { budget, type CommandSpec } from './spec.js';
 
 const phases = () => import('../commands/phases.js');
 const steering = () => import('../commands/steering.js');
+const flows = () => import('../commands/flow-steering.js');
 const status = () => import('../commands/status.js');
 
 const follow = { '--follow': 'follow the work until it ends or needs a person' };
@@ -11,7 +12,7 @@ export const steer: Record<string, CommandSpec> = {
     summary: 'Show one work, or "all"',
     example: 'status all',
     options: { '--watch': 'keep showing it as it changes' },
-    load: async () => (await status()).status,
+    load: async () => (await flows()).orFlow('status', (await status()).status),
   },
   'logs [work]': {
     summary: 'Show what a work has done',
@@ -20,7 +21,7 @@ export const steer: Record<string, CommandSpec> = {
       '-f, --follow': 'keep printing until it ends',
       '--run <name>': 'print the prompt and output of one run',
     },
-    load: async () => (await import('../commands/logs.js')).logs,
+    load: async () => (await flows()).orFlow('logs', (await import('../commands/logs.js')).logs),
   },
   'approve [work]': {
     summary: 'Open the gate that is waiting',
@@ -31,24 +32,24 @@ export const steer: Record<string, CommandSpec> = {
       '--overrule': "go on despite a reviewer's findings; this is recorded",
       ...follow,
     },
-    load: async () => (await steering()).approve,
+    load: async () => (await flows()).orFlow('approve', (await steering()).approve),
   },
   'reject <why> [work]': {
     summary: 'Send the work back with feedback',
     example: 'reject "Keep the old flag"',
     options: follow,
-    load: async () => (await steering()).reject,
+    load: async () => (await flows()).orFlow('reject', (await steering()).reject),
   },
   'answer <text> [work]': {
     summary: "Answer the agent's question",
     example: 'answer "Use semicolons"',
     options: follow,
-    load: async () => (await steering()).answer,
+    load: async () => (await flows()).orFlow('answer', (await steering()).answer),
   },
   'pause [work]': {
     summary: 'Pause after the running step',
     example: 'pause',
-    load: async () => (await steering()).pause,
+    load: async () => (await flows()).orFlow('pause', (await steering()).pause),
   },
   'resume [work]': {
     summary: 'Go on after a pause, a problem or a stop',
@@ -59,12 +60,12 @@ export const steer: Record<string, CommandSpec> = {
       '--reload-config': 'take the settings from your checkout again',
       ...follow,
     },
-    load: async () => (await steering()).resume,
+    load: async () => (await flows()).orFlow('resume', (await steering()).resume),
   },
   'stop [work]': {
     summary: 'End the work now; its branch stays',
     example: 'stop',
-    load: async () => (await steering()).stop,
+    load: async () => (await flows()).orFlow('stop', (await steering()).stop),
   },
   'restore [work]': {
     summary: 'Check a work out on this machine',

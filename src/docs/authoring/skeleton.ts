@@ -56,6 +56,8 @@ function ownSections(brief: Brief, links: string): Record<string, string> {
 function controlTable(brief: Brief, links: string): string {
   const { type, title, id, now } = brief;
   const known: Record<string, string | undefined> = {
+    // Code derives all of a TASKS document, and an unattended run could never settle a [TODO] here.
+    Author: brief.type === 'TASKS' ? 'specloom' : undefined,
     'Project Name': inlineText(title),
     Title: inlineText(title),
     'CTR ID': id,

@@ -3,7 +3,8 @@ import { findFiles } from '../../formats/files.js';
 import { REVIEWS_FOLDER } from '../../model/documents.js';
 import { inputError } from '../../model/errors.js';
 import { oneLine } from '../../model/untrusted.js';
-import { leaves, type Disk } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
+import { type Disk } from '../read/disk.js';
 import { isReport, realPath } from './files.js';
 
 const stemOfReport = (name: string) => name.replace(/\.md$/i, '');

@@ -2,7 +2,7 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { canSave, editable, inOrder, withEdits } from '../../formats/editable.js';
 import { blocked } from '../../model/errors.js';
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import type { Doc } from '../read/document.js';
 import { grouped } from '../read/inventory.js';
 import { folderOf } from '../read/names.js';

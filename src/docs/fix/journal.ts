@@ -10,7 +10,7 @@ import { readJson, writeJson } from '../../formats/json.js';
 import { withLock } from '../../formats/lock.js';
 import { BACKUPS_FOLDER } from '../../model/documents.js';
 import { blocked, codeOf, inputError, messageOf, transient } from '../../model/errors.js';
-import { escapes, leaves } from '../read/disk.js';
+import { escapes, leaves } from '../../formats/root.js';
 import { folderOf } from '../read/names.js';
 import type { Tree } from '../read/tree.js';
 

@@ -1,5 +1,5 @@
 import { inOrder, type Edit } from '../../formats/editable.js';
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import { addressOf, linksOn, type Link } from '../read/links.js';
 import { folderOf, namedFile } from '../read/names.js';
 import { headingAnchors, type Page } from '../read/page.js';

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync, type Dirent } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { decodeEditable, type Editable } from '../../formats/editable.js';
+import { escapes, leaves } from '../../formats/root.js';
 import { codeOf, messageOf } from '../../model/errors.js';
 
 export const MAX_MEGABYTES = 10;
@@ -14,26 +15,6 @@ export interface Refusal {
 const UNSCANNED = /^(?:\.|(?:archive|changelogs|tmp|node_modules)$|backup_)/;
 
 export const isScanned = (path: string) => !path.split('/').some((name) => UNSCANNED.test(name));
-
-export const leaves = (path: string) => path === '..' || path.startsWith('../') || isAbsolute(path);
-
-function ancestors(folder: string): string[] {
-  return dirname(folder) === folder ? [folder] : [folder, ...ancestors(dirname(folder))];
-}
-
-/** The repository that a folder is in; without one, the folder above `docs`; else `fallback`. */
-export function projectRoot(folder: string, fallback = folder): string {
-  const above = ancestors(realpathSync(folder));
-  const docs = above.find((one) => basename(one) === 'docs');
-  const marked = above.find((one) => existsSync(join(one, '.git')) || existsSync(join(one, '.wf')));
-  return marked ?? (docs === undefined ? realpathSync(fallback) : dirname(docs));
-}
-
-/** Whether the path, or the nearest folder above it that exists, is really outside the root. */
-export function escapes(root: string, path: string): boolean {
-  const existing = ancestors(join(root, path)).find((one) => existsSync(one)) ?? root;
-  return leaves(relative(root, realpathSync.native(existing)));
-}
 
 /** A project's files as they were when first asked for. Paths count from its root, and never lead out of it. */
 export class Disk {

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { nodeAt, type YamlEntry, type YamlNode } from '../../formats/yaml-tree.js';
-import { leaves } from './disk.js';
+import { leaves } from '../../formats/root.js';
 import type { Doc } from './document.js';
 import { keyOf } from './ids.js';
 import { folderOf, parseName, stemOf } from './names.js';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import { elementsOf, withCode, type Element } from '../read/elements.js';
 import { linksOf } from '../read/links.js';
 import { labelled, listedIn, section, tablesIn, textOf, titled, wholeText } from '../read/sections.js';

@@ -1,4 +1,4 @@
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import type { Doc } from '../read/document.js';
 import { titleOf } from '../read/fields.js';
 import { linksOf, type Link } from '../read/links.js';

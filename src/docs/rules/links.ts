@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { layerNumber } from '../layers.js';
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import type { Doc } from '../read/document.js';
 import { grouped } from '../read/inventory.js';
 import { addressOf, isAbsolute, linksOf, type Link } from '../read/links.js';

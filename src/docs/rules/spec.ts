@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { addTo, isBlank, nodeAt, removal, type YamlEntry, type YamlNode } from '../../formats/yaml-tree.js';
 import { EXPECTED_SPEC_KEYS, SPEC_KEYS } from '../layers.js';
 import { pointed } from '../read/contract.js';
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import { yamlOf, type Doc } from '../read/document.js';
 import { specKeys } from '../read/fields.js';
 import { grouped } from '../read/inventory.js';

@@ -2,7 +2,7 @@ import { countsOf, type DocumentResult, type LayerType, type Verdict } from '../
 import { lastAt } from '../../formats/spans.js';
 import type { Found } from '../findings.js';
 import { SHARED_CATEGORIES } from '../layers.js';
-import { leaves } from '../read/disk.js';
+import { leaves } from '../../formats/root.js';
 import type { Doc } from '../read/document.js';
 import { baselinesOf } from '../read/drift-cache.js';
 import { elementsOf, withCode } from '../read/elements.js';

@@ -1,15 +1,14 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
-import writeFileAtomic from 'write-file-atomic';
 import { z } from 'zod';
 import { configSchema } from '../../model/config.js';
 import { followSchema } from '../../model/follow.js';
 import { remoteSchema } from '../../model/remote.js';
-import { STATES, type JournalEntry, type WorkStatus } from '../../model/work.js';
-import { listFolder, readTail } from '../files.js';
+import type { WorkStatus } from '../../model/work.js';
+import { listFolder } from '../files.js';
 import { digestOf, repoFolder, workFolder } from '../home.js';
-import { formatJson, jsonFile, readJson } from '../json.js';
+import { journalIn } from '../journal.js';
+import { jsonFile } from '../json.js';
 
 const contextSchema = z.object({
   id: z.string(),
@@ -72,26 +71,10 @@ const restackSchema = z.object({
 /** The merges that bring a work onto its base, for as long as they are not all committed. */
 export type Restack = z.infer<typeof restackSchema>;
 
-const statusSchema = z.custom<WorkStatus>(
-  (value) =>
-    z.object({ state: z.enum(STATES), spend: z.object({ agentRuns: z.number() }) }).safeParse(value).success,
-  'not a status that specloom wrote; delete the file',
-);
-
-const logLine = z.object({
-  at: z.string(),
-  run: z.string(),
-  number: z.number(),
-  phase: z.string(),
-  text: z.string(),
-});
-export type LogLine = z.infer<typeof logLine>;
-
 /** What this machine keeps of one work outside git and outside Temporal's history. */
 export function workStore(home: string, repo: string, id: string) {
   const folder = workFolder(home, repo, id);
   const settings = (digest: string) => jsonFile(join(folder, `settings-${digest}.json`), settingsSchema);
-  const [statusPath, logPath] = [join(folder, 'status.json'), join(folder, 'log.jsonl')];
   return {
     folder,
     runs: join(folder, 'runs'),
@@ -113,32 +96,7 @@ export function workStore(home: string, repo: string, id: string) {
       await settings(digest).write(value);
       return digest;
     },
-    status: () => readJson(statusPath, statusSchema),
-
-    /** Synchronous, so that entries land in the order in which the workflow made them. */
-    journal({ status, event }: JournalEntry, run: string): void {
-      mkdirSync(folder, { recursive: true });
-      if (event) appendFileSync(logPath, `${JSON.stringify({ ...event, run, phase: status.phase })}\n`);
-      else writeFileAtomic.sync(statusPath, formatJson(status));
-    },
-
-    /** For what happens to a work outside its own workflow. The same `run` and `number` make one line. */
-    note(line: Omit<LogLine, 'at' | 'phase'>): void {
-      mkdirSync(folder, { recursive: true });
-      appendFileSync(logPath, `${JSON.stringify({ ...line, at: new Date().toISOString(), phase: '' })}\n`);
-    },
-
-    /** A workflow task that was run twice wrote its lines twice, and a crash may have cut one short. */
-    async log(): Promise<LogLine[]> {
-      const lines = (await readTail(logPath, Infinity)).split('\n').flatMap((line) => {
-        try {
-          return [logLine.parse(JSON.parse(line))];
-        } catch {
-          return [];
-        }
-      });
-      return [...new Map(lines.map((line) => [`${line.run}/${line.number}`, line])).values()];
-    },
+    ...journalIn<WorkStatus>(folder),
   };
 }
 

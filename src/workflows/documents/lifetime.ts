@@ -1,20 +1,13 @@
-import {
-  allHandlersFinished,
-  ApplicationFailure,
-  CancellationScope,
-  condition,
-  isCancellation,
-  TemporalFailure,
-} from '@temporalio/workflow';
+import { CancellationScope } from '@temporalio/workflow';
 import {
   cascadeFlags,
   reviewFixInput,
   type ReviewFixInput,
   type ReviewFixStatus,
 } from '../../model/revalidation.js';
-import type { State } from '../../model/work.js';
-import { activities, causeOf, kindOf } from '../activities.js';
+import { activities } from '../activities.js';
 import { takeClaim } from '../claim.js';
+import { toItsEnd } from '../flow/lifetime.js';
 import { parseInput } from '../listen.js';
 import { Waits } from '../waits.js';
 import { listenForMessages, type Controls } from './messages.js';
@@ -51,7 +44,6 @@ async function open({ board, waits }: Controls, input: ReviewFixInput, opening: 
   return new LoopRun(board, waits, input, opened);
 }
 
-/** Opens the documents, does the job, and sees to every way in which that can end. */
 export async function runOnDocuments(
   raw: unknown,
   opening: Opening,
@@ -60,25 +52,9 @@ export async function runOnDocuments(
   const [board, scope] = [new LoopPanel(), new CancellationScope()];
   const controls: Controls = { board, waits: new Waits(board), stop: () => scope.cancel() };
   listenForMessages(controls);
-  const end = async (state: State, error: string | null = null) => {
-    board.update({ state, error, doing: null, waitingFor: null });
-    await CancellationScope.nonCancellable(() => condition(allHandlersFinished));
-    return board.view();
-  };
-  try {
-    await scope.run(async () => {
-      const run = (controls.run = await open(controls, parseInput(reviewFixInput, raw), opening));
-      await job(run);
-    });
-    return await end('completed');
-  } catch (error) {
-    if (!(error instanceof TemporalFailure)) throw error;
-    if (!isCancellation(error) && !scope.consideredCancelled) {
-      await end('failed', causeOf(error));
-      throw ApplicationFailure.nonRetryable(causeOf(error), kindOf(error));
-    }
-    const status = await end('stopped');
-    if (CancellationScope.current().consideredCancelled) throw error;
-    return status;
-  }
+  await toItsEnd(board, scope, async () => {
+    const run = (controls.run = await open(controls, parseInput(reviewFixInput, raw), opening));
+    await job(run);
+  });
+  return board.view();
 }

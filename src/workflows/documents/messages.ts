@@ -1,7 +1,8 @@
 import { defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
 import { z } from 'zod';
 import { spendSchema, type DocumentProgress } from '../../model/revalidation.js';
-import { budgetInput, hasEnded, messageSchemas, WAITS } from '../../model/work.js';
+import { hasEnded, messageSchemas } from '../../model/work.js';
+import { accepts, listenForSteering } from '../flow/messages.js';
 import { listen } from '../listen.js';
 import { tell } from '../others.js';
 import type { Waits } from '../waits.js';
@@ -39,32 +40,7 @@ function reportToFolder(controls: Controls): () => void {
 
 export function listenForMessages(controls: Controls): void {
   const { board, waits } = controls;
-  const reportAgain = reportToFolder(controls);
-  const accepts = (name: 'resume' | 'answer') =>
-    waits.open && WAITS[waits.open.kind].accepts.some((one) => one === name);
-  listen(board, 'pause', z.unknown(), {
-    description: 'Pauses once the running step has ended',
-    take() {
-      if (!board.isPaused) board.say('Paused');
-      board.isPaused = true;
-      board.update({});
-      controls.run?.relay?.('pause');
-    },
-  });
-  listen(board, 'resume', z.strictObject({ budget: budgetInput.optional() }).nullish(), {
-    description: 'Goes on after a pause, or reviews again after a person has edited. Optional: {"budget"}',
-    async take(message) {
-      const { run } = controls;
-      if (run) run.rules = { ...run.rules, budget: { ...run.rules.budget, ...message?.budget } };
-      if (board.isPaused || accepts('resume')) board.say('Resumed');
-      board.isPaused = false;
-      board.update({ budget: run?.rules.budget ?? null });
-      run?.relay?.('resume');
-      const refusal = accepts('resume') ? await waits.offer({ name: 'resume', message: {} }) : undefined;
-      reportAgain();
-      return refusal;
-    },
-  });
+  listenForSteering(controls, reportToFolder(controls));
   listen(board, 'answer', messageSchemas.answer, {
     description:
       "Guides the agent of a document that is stuck, or is the manual agent's answer, with a string",
@@ -73,7 +49,7 @@ export function listenForMessages(controls: Controls): void {
         return 'Guidance is for one document. Name it in place of the folder.';
       if (controls.run?.opened.hasAgent === false)
         return 'There is no agent to guide. Mend the document, then resume.';
-      return accepts('answer') && !board.isPaused ? undefined : 'Nothing waits for an answer.';
+      return accepts(controls, 'answer') && !board.isPaused ? undefined : 'Nothing waits for an answer.';
     },
     take: (message) => waits.offer({ name: 'answer', message }),
   });
@@ -81,10 +57,6 @@ export function listenForMessages(controls: Controls): void {
     description: "Opens a cascade's gate, if one is waiting now",
     refusal: () => (waits.open?.kind === 'gate' && !board.isPaused ? undefined : 'No gate is waiting.'),
     take: () => waits.offer({ name: 'approve', message: {} }),
-  });
-  listen(board, 'stop', z.unknown(), {
-    description: 'Ends the loop now; the fixes made so far stay',
-    take: () => controls.stop(),
   });
   setHandler(
     defineSignal<[unknown]>('spent'),

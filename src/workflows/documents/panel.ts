@@ -1,13 +1,10 @@
 import { workflowInfo } from '@temporalio/workflow';
 import { reviewFixMarkdown, type ReviewFixStatus } from '../../model/revalidation.js';
-import { nothingSpent } from '../../model/spend.js';
+import { blankFlow } from '../../model/flow.js';
 import { shellWord } from '../../model/untrusted.js';
-import { hasEnded } from '../../model/work.js';
-import { PAUSE } from '../board.js';
-import { Panel } from '../panel.js';
+import { PausablePanel } from '../flow/panel.js';
 
-export class LoopPanel extends Panel<ReviewFixStatus> {
-  isPaused = false;
+export class LoopPanel extends PausablePanel<ReviewFixStatus> {
   /** What names this run on the command line. */
   targets: string[] = [];
   verb = 'fix';
@@ -18,27 +15,10 @@ export class LoopPanel extends Panel<ReviewFixStatus> {
   changed = (): void => undefined;
 
   constructor() {
-    const { workflowId } = workflowInfo();
-    super(
-      {
-        id: null,
-        workflowId,
-        repo: '',
-        state: 'running',
-        doing: null,
-        waitingFor: null,
-        round: 0,
-        documents: [],
-        spend: nothingSpent,
-        budget: null,
-        error: null,
-        events: [],
-      },
-      reviewFixMarkdown,
-    );
+    super({ ...blankFlow(workflowInfo().workflowId), round: 0, documents: [] }, reviewFixMarkdown);
   }
 
-  /** The shared loops word their advice for a work. A document is steered by flags of the command that began it. */
+  /** A document is steered by flags of the command that began it. */
   inOwnWords(text: string): string {
     const command = `specloom docs ${this.verb} ${this.targets.map(shellWord).join(' ')} ${this.flag}`.trim();
     return text.replace(/specloom (resume|stop|answer|approve)\b/, (_words, name: string) =>
@@ -46,19 +26,11 @@ export class LoopPanel extends Panel<ReviewFixStatus> {
     );
   }
 
-  /** A pause covers whatever else the loop is doing or waiting for. */
   override view(): ReviewFixStatus {
-    const shown =
-      this.isPaused && !hasEnded(this.status)
-        ? { ...this.status, state: 'paused' as const, waitingFor: PAUSE }
-        : this.status;
+    const shown = super.view();
     const { waitingFor, documents, state, error } = shown;
     return {
       ...shown,
-      waitingFor: waitingFor && {
-        ...waitingFor,
-        commands: waitingFor.commands.map((command) => this.inOwnWords(command)),
-      },
       documents: documents.map((one) =>
         one.workflowId === this.claimed
           ? { ...one, state, reason: error ?? waitingFor?.reason ?? null }

@@ -1,0 +1,3 @@
+import type { OnProject } from '../flow.js';
+
+export const featureActivities: (on: OnProject) => object = () => ({});

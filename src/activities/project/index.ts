@@ -1,0 +1,3 @@
+import type { OnProject } from '../flow.js';
+
+export const projectActivities: (on: OnProject) => object = () => ({});

@@ -1,0 +1,73 @@
+import { existsSync } from 'node:fs';
+import { specloomHome } from '../../formats/home.js';
+import { saveEnvironment } from '../../formats/host.js';
+import { flowJournal, storedFlows } from '../../formats/journal.js';
+import { inputError } from '../../model/errors.js';
+import type { FlowStatus } from '../../model/flow.js';
+import { hasEnded } from '../../model/work.js';
+import { attendFlow, reportFlow, rootOf } from '../flows.js';
+import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
+import { findWork } from '../project.js';
+import { connect, describeEvent, watch } from '../session.js';
+
+type Command = 'status' | 'logs' | 'approve' | 'reject' | 'answer' | 'pause' | 'resume' | 'stop';
+
+const textsOf = (command: Command) => (command === 'answer' || command === 'reject' ? 1 : 0);
+
+/** The flow that is named. With no name, the only one that has not ended, unless the usual work is under way. */
+async function flowMeant(invocation: Invocation, command: Command): Promise<FlowStatus | undefined> {
+  const { args, cwd } = invocation;
+  const flows = existsSync(cwd) ? await storedFlows(specloomHome(), rootOf(invocation)) : [];
+  const open = flows.filter((flow) => !hasEnded(flow));
+  if (args.length > textsOf(command))
+    return flows.find(({ id }) => args.some((arg) => arg.toLowerCase() === id));
+  if (open.length === 0) return undefined;
+  const found = await findWork(invocation, textsOf(command)).catch(() => undefined);
+  if (found && !hasEnded(found.work.status)) return undefined;
+  if (open.length > 1)
+    throw inputError(`Several are running. Name one: ${open.map(({ id }) => id).join(', ')}`);
+  return open[0];
+}
+
+async function steer(invocation: Invocation, command: Command, stored: FlowStatus): Promise<ExitCode> {
+  const { options, args } = invocation;
+  const [home, id, root] = [specloomHome(), stored.id ?? '', stored.repo];
+  if (command === 'logs') {
+    const events = await flowJournal(home, root, id).log();
+    invocation.result({ id, events }, events.map(describeEvent).join('\n'));
+    return EXIT.done;
+  }
+  const handle = hasEnded(stored) ? undefined : await (await connect(invocation)).runningFlow(root, id);
+  if (!handle && command !== 'status')
+    throw inputError(`${id} is not running. To go on with it, run the command that began it.`);
+  if (!handle) {
+    reportFlow(
+      invocation,
+      hasEnded(stored) ? stored : { ...stored, state: 'stopped', waitingFor: null },
+      null,
+    );
+    return EXIT.done;
+  }
+  const text = args.find((arg) => arg.toLowerCase() !== id);
+  const payloads: Partial<Record<Command, unknown>> = {
+    approve: { overrule: options.overrule },
+    reject: { reason: text },
+    answer: { text },
+    resume: { budget: budgetOf(options) },
+  };
+  if (command === 'resume') await saveEnvironment(home, root);
+  const seen = command === 'status' ? undefined : await handle.send(command, payloads[command]);
+  if (options.follow ?? options.watch)
+    return reportFlow(invocation, await attendFlow(invocation, handle, id, seen), handle.link);
+  const status = await watch(invocation, handle, () => undefined, command === 'stop' ? hasEnded : () => true);
+  reportFlow(invocation, status, handle.link);
+  return EXIT.done;
+}
+
+/** The steering commands are for a work, unless a flow is meant. */
+export const orFlow =
+  (command: Command, forWork: Handler): Handler =>
+  async (invocation) => {
+    const flow = await flowMeant(invocation, command);
+    return flow ? steer(invocation, command, flow) : forWork(invocation);
+  };

@@ -1,0 +1,5 @@
+import type { CommandSpec } from './spec.js';
+
+export const features: Record<string, CommandSpec> = {};
+
+export const taskSplit: Record<string, CommandSpec> = {};
