@@ -1,0 +1,69 @@
+import { createRequire } from 'node:module';
+import type { Parser } from '@vscode/tree-sitter-wasm';
+import { languageOf } from './languages/index.js';
+import type { Language, Node } from './languages/language.js';
+
+const PACKAGE = '@vscode/tree-sitter-wasm';
+/** Larger files are generated, and WebAssembly never gives back the memory that one took. */
+const MAX_LENGTH = 2 << 20;
+const MAX_PARSE_MS = 5000;
+
+type Library = typeof import('@vscode/tree-sitter-wasm');
+const load = createRequire(import.meta.url);
+const isLibrary = (value: unknown): value is Library => typeof value === 'object';
+
+/** The package is a UMD script whose exports `import` cannot see. */
+async function start(): Promise<Library> {
+  const loaded: unknown = load(PACKAGE);
+  if (!isLibrary(loaded)) throw new Error(`${PACKAGE} did not load. Install specloom again.`);
+  await loaded.Parser.init();
+  return loaded;
+}
+
+let library: Promise<Library> | undefined;
+let loading: Promise<unknown> = Promise.resolve();
+const parsers = new Map<string, Promise<Parser>>();
+
+async function newParser(grammar: string): Promise<Parser> {
+  const { Parser, Language } = await (library ??= start());
+  return new Parser().setLanguage(
+    await Language.load(load.resolve(`${PACKAGE}/wasm/tree-sitter-${grammar}.wasm`)),
+  );
+}
+
+/** Grammars are linked into one table of symbols, so they are loaded one after another. */
+function parserFor({ grammar }: Language): Promise<Parser> {
+  const known = parsers.get(grammar);
+  if (known) return known;
+  const parser = loading.then(() => newParser(grammar));
+  loading = parser.catch(() => parsers.delete(grammar));
+  parsers.set(grammar, parser);
+  return parser;
+}
+
+/**
+ * Lends `use` the syntax tree, which is freed when it returns: no node may be kept.
+ * `undefined` for an unknown language, and for a file that is too large or too slow to parse.
+ */
+export async function withTree<T>(
+  path: string,
+  text: string,
+  use: (root: Node, language: Language) => T,
+): Promise<T | undefined> {
+  const language = languageOf(path);
+  if (!language || text.length > MAX_LENGTH) return undefined;
+  const parser = await parserFor(language);
+  const deadline = performance.now() + MAX_PARSE_MS;
+  const isOverdue = () => performance.now() > deadline;
+  const tree = parser.parse(text, null, { progressCallback: isOverdue });
+  if (!tree) {
+    // It would otherwise go on with this text at the next call.
+    parser.reset();
+    return undefined;
+  }
+  try {
+    return use(tree.rootNode, language);
+  } finally {
+    tree.delete();
+  }
+}
