@@ -7,10 +7,8 @@ import { execute, limitMetByAnother, runsOf, unanswered, type AgentCall } from '
 import { differences } from '../adapters/git/changes.js';
 import { redact } from '../adapters/processes/environment.js';
 import { lastJsonObject } from '../formats/answer.js';
-import { writeBytes, writeText } from '../formats/files.js';
+import { writeBytes } from '../formats/files.js';
 import { readJson, writeJson } from '../formats/json.js';
-import { render } from '../formats/templates.js';
-import { readDocuments, type WorkDocuments } from '../formats/work/layout.js';
 import { remember } from '../formats/work/store.js';
 import { unknownUsage } from '../model/agent.js';
 import { JOBS, readAnswer } from '../model/answers.js';
@@ -19,15 +17,23 @@ import { agentOf } from '../model/config.js';
 import type { AgentOutcome, AgentResult, AgentRun } from '../model/jobs.js';
 import { priced } from '../model/spend.js';
 import { ensureReady } from './commands.js';
-import { withDocumentHeader } from './bookkeeping.js';
-import { markBefore, settleAfter, undoNotes, type Aftermath } from './guard.js';
+import { markBefore, settleAfter, undoNotes, type Aftermath, type Mark } from './guard.js';
 import { watchLeftOut } from './left-out.js';
-import { allCriteria, buildPrompt } from './prompts.js';
-import { recordOf, type Workspace } from './workspace.js';
+import type { Workspace } from './workspace.js';
 
 const savedResult = z.custom<AgentResult>(
   (value) => z.object({ outcome: z.string() }).safeParse(value).success,
 );
+
+/** What differs between the jobs of a work and those of a task loop. */
+export interface Briefing {
+  /** Writes files for the agent, and names those to watch. */
+  prepare?: () => Promise<string[]>;
+  prompt: (before: Mark) => Promise<string>;
+  allows: (path: string) => boolean;
+  /** What a review must rate. */
+  criteria: string[];
+}
 
 interface Attempt {
   workspace: Workspace;
@@ -35,28 +41,11 @@ interface Attempt {
   call: AgentCall;
 }
 
-/** A missing document starts as a skeleton, which shows the agent the exact form. */
-async function writeSkeletons({ workspace, run }: Attempt, documents: WorkDocuments): Promise<string[]> {
-  const { context, settings } = workspace;
-  for (const kind of run.documents ?? []) {
-    if (documents[kind].text !== undefined) continue;
-    const skeleton = await render(`documents/${kind}`, { work: context.id }, settings.templates);
-    const facts = {
-      id: context.id,
-      documents,
-      record: await recordOf(workspace),
-      now: new Date().toISOString(),
-    };
-    await writeText(join(context.worktree, documents[kind].path), withDocumentHeader(kind, skeleton, facts));
-  }
-  return (run.documents ?? []).map((kind) => documents[kind].path);
-}
-
 async function outcomeOf(
   attempt: Attempt,
   report: AgentReport | undefined,
   after: Aftermath,
-  documents: WorkDocuments,
+  { criteria }: Briefing,
 ): Promise<AgentOutcome> {
   const { workspace, run } = attempt;
   if (report?.outcome !== 'answered') return unanswered(attempt.call, report);
@@ -69,7 +58,7 @@ async function outcomeOf(
   const text = redact(report.answer, workspace.env);
   const expected = {
     open: (run.findings ?? []).map(({ id }) => id),
-    criteria: allCriteria(documents).map(({ id }) => id),
+    criteria,
   };
   const read = readAnswer(run.name, { text, json: lastJsonObject(text) }, expected);
   if ('problem' in read) return { outcome: 'failed', message: `Its answer is not valid: ${read.problem}.` };
@@ -83,20 +72,19 @@ async function outcomeOf(
   };
 }
 
-function allowedPaths({ workspace, run }: Attempt, documents: WorkDocuments): (path: string) => boolean {
-  if (JOBS[run.name].may === 'edit-code') return workspace.isCode;
-  return (path) => (run.documents ?? []).some((kind) => documents[kind].path === path);
-}
-
 /** Runs an agent once, and holds it to what its job allows. A run that has ended is never run again. */
-export async function runAgent(workspace: Workspace, run: AgentRun): Promise<AgentResult> {
+export async function runAgent(
+  workspace: Workspace,
+  run: AgentRun,
+  brief: (workspace: Workspace, run: AgentRun) => Promise<Briefing>,
+): Promise<AgentResult> {
   const { store, settings, context, signal } = workspace;
   const folder = join(store.runs, run.key);
   const resultFile = join(folder, 'result.json');
   const saved = await readJson(resultFile, savedResult);
   if (saved) return saved;
 
-  const name = agentOf(settings.config, JOBS[run.name].step) ?? '';
+  const name = run.agent ?? agentOf(settings.config, JOBS[run.name].step) ?? '';
   const step = { step: JOBS[run.name].step, job: run.name, work: context.id, task: run.task };
   const { home, ref, env } = workspace;
   const call = {
@@ -126,14 +114,13 @@ export async function runAgent(workspace: Workspace, run: AgentRun): Promise<Age
   const limit = await limitMetByAnother(call);
   if (limit) return { ...limit, ...unrun };
   await ensureReady(workspace, run.key);
-  const documents = await readDocuments(context.worktree, context.id);
+  const briefing = await brief(workspace, run);
   const [before, noteLeftOut] = await Promise.all([
-    markBefore(workspace, folder, () => writeSkeletons(attempt, documents)),
+    markBefore(workspace, folder, briefing.prepare),
     JOBS[run.name].may === 'edit-code' ? watchLeftOut(workspace, folder) : undefined,
   ]);
   const promptFile = join(folder, 'prompt.md');
-  if (!existsSync(promptFile))
-    await writeBytes(promptFile, await buildPrompt(workspace, run, documents, before));
+  if (!existsSync(promptFile)) await writeBytes(promptFile, await briefing.prompt(before));
   if (!launch && run.manualAnswer === undefined) {
     const files = { promptFile, answerFile: join(folder, 'answer.md'), worktree: context.worktree };
     return { outcome: 'manual', ...files, ...unrun };
@@ -144,10 +131,10 @@ export async function runAgent(workspace: Workspace, run: AgentRun): Promise<Age
     throw error;
   });
   const [after] = await Promise.all([
-    settleAfter(workspace, folder, before, report ? allowedPaths(attempt, documents) : () => false),
+    settleAfter(workspace, folder, before, report ? briefing.allows : () => false),
     noteLeftOut?.(),
   ]);
-  const outcome = await outcomeOf(attempt, report, after, documents);
+  const outcome = await outcomeOf(attempt, report, after, briefing);
   const result: AgentResult = {
     ...outcome,
     usage: priced(report?.usage ?? unknownUsage, settings.config.agents[name]?.price),

@@ -29,6 +29,8 @@ export interface CommitPlan {
   body: string[];
   /** Files that specloom writes for it, by path. */
   writes: Record<string, string>;
+  /** Files that `rewrite` may change for it. They too are put back if the commit does not happen. */
+  rewrites?: { paths: string[]; rewrite: () => Promise<void> };
   /** Which other changes belong to it. */
   takes?: (path: string) => boolean;
   /** A second parent. */
@@ -109,7 +111,7 @@ function scopeOf(files: string[]): string {
   );
 }
 
-const subjectOf = (type: string, files: string[], what: string) =>
+export const subjectOf = (type: string, files: string[], what: string) =>
   oneLine(
     `${type}(${scopeOf(files)}): ${inert(what).replace(/^[A-Z](?=[a-z])/, (first) => first.toLowerCase())}`,
     100,

@@ -96,11 +96,14 @@ export interface ChecksRun {
 /** Checks leave no trace in what gets committed. With `needsChange`, unchanged code is not checked at all. */
 export async function runChecks(workspace: Workspace, key: string, needsChange: boolean): Promise<ChecksRun> {
   await ensureReady(workspace, key);
-  const { store, settings, git, isCode } = workspace;
+  const { store, settings, git, isCode, context } = workspace;
+  const gate = context.task?.gate ?? null;
+  const commands = { ...settings.commands, gate };
+  const names = [...CHECKS, ...(gate === null || gate === commands.test ? [] : (['gate'] as const))];
   const folder = join(store.runs, key);
   const before = await markBefore(workspace, folder);
   const [uncommitted, digest] = await Promise.all([
-    differences(git, before.head, before.tree),
+    differences(git, context.task ? context.baseCommit : before.head, before.tree),
     readDocuments(git.cwd, workspace.ref.id).then((documents) =>
       codeDigest(workspace, documents, before.tree),
     ),
@@ -116,8 +119,8 @@ export async function runChecks(workspace: Workspace, key: string, needsChange: 
   };
   if (needsChange && !outcome.dirty) return outcome;
   try {
-    for (const name of CHECKS) {
-      const command = settings.commands[name];
+    for (const name of names) {
+      const command = commands[name];
       if (command === null) {
         checks.push({ name, result: 'skipped', detail: 'no command' });
         continue;
@@ -127,7 +130,7 @@ export async function runChecks(workspace: Workspace, key: string, needsChange: 
     }
   } finally {
     // A person may edit the documents meanwhile; no check has a reason to.
-    const ran = CHECKS.some((name) => existsSync(join(folder, name)));
+    const ran = names.some((name) => existsSync(join(folder, name)));
     if (ran) notes.push(...undoNotes(await settleAfter(workspace, folder, before, (path) => !isCode(path))));
   }
   return outcome;

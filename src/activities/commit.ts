@@ -12,7 +12,7 @@ import { fault, type Finding } from '../model/findings.js';
 import type { Milestone } from '../model/milestones.js';
 import type { Progress } from '../model/progress.js';
 import type { Ledger } from '../model/record.js';
-import { planCommit } from './bookkeeping.js';
+import { planCommit, type CommitPlan } from './bookkeeping.js';
 import { readProgress } from './progress.js';
 import { checkedStatus, type Workspace } from './workspace.js';
 
@@ -96,34 +96,26 @@ async function refusalOf(workspace: Workspace, key: string, result: GitResult): 
   return fault('commit-hook', 'A commit hook refused the commit.', { log });
 }
 
-/** Leaves exactly one commit for the milestone, or none and the reason that a hook gave. */
-export async function ensureCommit(
+/** Leaves exactly one commit for the key, or none and the reason that a hook gave. */
+export async function commitOnce(
   workspace: Workspace,
-  request: CommitRequest,
-): Promise<{ progress: Progress } | { refused: Finding }> {
+  request: Pick<CommitRequest, 'key' | 'run'>,
+  plan: (status: Status) => Promise<CommitPlan>,
+): Promise<{ settled?: Status | undefined } | { refused: Finding }> {
   const { git, context } = workspace;
   const trailer = `Specloom-Step: ${request.key} (${request.run})`;
   await settlePending(workspace);
   const [status, done] = await Promise.all([checkedStatus(workspace), isCommitted(workspace, trailer)]);
-  const committed = async (now?: Status) => {
-    if (request.milestone.kind === 'restack') await workspace.store.restack.remove();
-    return { progress: await readProgress(workspace, now) };
-  };
-  if (done) return committed();
+  if (done) return {};
 
-  const { subject, body, writes, takes, merges } = await planCommit(
-    workspace,
-    request.milestone,
-    request.ledger,
-    status,
-  );
+  const { subject, body, writes, rewrites, takes, merges } = await plan(status);
   const written = Object.keys(writes);
   const saved = async (path: string) =>
     [path, (await readBytes(join(context.worktree, path)))?.toString('base64') ?? null] as const;
   await writeJson(pendingFile(workspace), {
     trailer,
     merges,
-    files: Object.fromEntries(await Promise.all(written.map(saved))),
+    files: Object.fromEntries(await Promise.all([...written, ...(rewrites?.paths ?? [])].map(saved))),
   });
   await Promise.all(
     Object.entries(writes).map(([path, text]) => writeText(join(context.worktree, path), text)),
@@ -132,7 +124,13 @@ export async function ensureCommit(
     messageFile(workspace),
     `${[subject, body.join('\n'), trailer].filter(Boolean).join('\n\n')}\n`,
   );
-  const staged = await stageOnly(git, status, (path) => path in writes || (takes?.(path) ?? false), written);
+  await rewrites?.rewrite();
+  const staged = await stageOnly(
+    git,
+    rewrites ? await readStatus(git) : status,
+    (path) => path in writes || (takes?.(path) ?? false),
+    written,
+  );
 
   if (merges) await writeFile(mergeHead(workspace), `${merges}\n`);
   const { failure, settled } = await commitThroughHooks(workspace, new Set(staged));
@@ -141,5 +139,18 @@ export async function ensureCommit(
     return { refused: await refusalOf(workspace, request.key, failure) };
   }
   await rm(pendingFile(workspace));
-  return committed(settled);
+  return { settled };
+}
+
+export async function ensureCommit(
+  workspace: Workspace,
+  request: CommitRequest,
+): Promise<{ progress: Progress } | { refused: Finding }> {
+  const { milestone, ledger } = request;
+  const outcome = await commitOnce(workspace, request, (status) =>
+    planCommit(workspace, milestone, ledger, status),
+  );
+  if ('refused' in outcome) return outcome;
+  if (milestone.kind === 'restack') await workspace.store.restack.remove();
+  return { progress: await readProgress(workspace, outcome.settled) };
 }

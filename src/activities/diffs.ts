@@ -15,8 +15,11 @@ export async function forkPoint({ git, context }: Workspace): Promise<string> {
   return (await git.optional(['merge-base', 'HEAD', tip, baseCommit])) ?? baseCommit;
 }
 
-export const codePatches = ({ git, ref }: Workspace, from: string, to: string) =>
-  patches(git, from, to, ['.', `:(exclude)${folderOf(ref.id)}`]);
+export const codePatches = ({ git, ref, context }: Workspace, from: string, to: string) =>
+  patches(git, from, to, [
+    '.',
+    ...(context.documents ?? [folderOf(ref.id)]).map((one) => `:(exclude,literal)${one}`),
+  ]);
 
 async function checkScripts({ settings, context }: Workspace): Promise<string[]> {
   const schema = z.object({ scripts: z.record(z.string(), z.string()) });

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { premisesOf, type Premises } from '../adapters/settings.js';
 import type { FlowInput } from '../model/flow.js';
+import type { AgentRun } from '../model/jobs.js';
 import type { WorkNames } from '../model/names.js';
 import type { WorkRef } from '../model/progress.js';
 import type { ReviewFixInput } from '../model/revalidation.js';
@@ -9,6 +10,7 @@ import { runAgent } from './agent.js';
 import { ensureComment, notify } from './announce.js';
 import { endAuto, feedSchedule } from './auto.js';
 import { ensureTasks, fixSources, openAutopilot } from './autopilot.js';
+import { workBriefing } from './briefing.js';
 import { assessDrift, ensureBaselines, mergeDrift, openCascade, regenerateDocument } from './cascade.js';
 import { runChecks } from './commands.js';
 import { ensureCommit } from './commit.js';
@@ -34,7 +36,7 @@ import { concludeEntry } from './schedule/conclude.js';
 import { extendSchedule, identify, notifyOfBatch, settleTerms } from './schedule/open.js';
 import { ensureIssue, ensureRenamed, gatherFeedback, vetTicket } from './ticket.js';
 import { pollTracker } from './watch.js';
-import { openWorkspace, registeredRepository, type Workspace } from './workspace.js';
+import { openWorkspace, registeredRepository, type OnWork } from './workspace.js';
 
 export interface Dependencies {
   home: string;
@@ -44,12 +46,8 @@ export interface Dependencies {
 
 export function createActivities({ home, isSearchable }: Dependencies) {
   const durable = durableActivities();
-  const onWork = <Args extends unknown[], Result>(
-    action: (workspace: Workspace, ...args: Args) => Promise<Result>,
-  ) =>
-    durable(async (signal, ref: WorkRef, ...args: Args) =>
-      action(await openWorkspace(home, ref, signal), ...args),
-    );
+  const onWork: OnWork = (action) =>
+    durable(async (signal, ref: WorkRef, ...args) => action(await openWorkspace(home, ref, signal), ...args));
 
   const stoppable = <Args extends unknown[], Result>(
     action: (premises: Premises, signal: AbortSignal, ...args: Args) => Promise<Result>,
@@ -78,7 +76,7 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     catchUpWithBase: onWork(catchUpWithBase),
     readProgress: onWork((workspace) => readProgress(workspace)),
     checkDocuments: onWork(checkDocuments),
-    runAgent: onWork(runAgent),
+    runAgent: onWork((workspace, run: AgentRun) => runAgent(workspace, run, workBriefing)),
     runChecks: onWork(runChecks),
     ensureCommit: onWork(ensureCommit),
     ensurePushed: onWork(ensurePushed),

@@ -1,72 +1,19 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { stripVTControlCharacters } from 'node:util';
-import { glob } from 'tinyglobby';
 import { differences, patches } from '../adapters/git/changes.js';
-import { redact } from '../adapters/processes/environment.js';
-import { readTail } from '../formats/files.js';
 import { render } from '../formats/templates.js';
 import { acceptanceCriteria, planSteps, successCriteria } from '../formats/work/contents.js';
 import type { WorkDocuments } from '../formats/work/layout.js';
-import type { Exchanges } from '../formats/work/store.js';
 import { rateSpec } from '../formats/work/validation.js';
-import { CHECKS } from '../model/checks.js';
-import { describeFinding, type Finding } from '../model/findings.js';
 import type { AgentRun } from '../model/jobs.js';
 import { AUTHORED } from '../model/phases.js';
 import { isStepDone, sourceOf } from '../model/record.js';
 import { fenced } from '../model/untrusted.js';
 import { codeChange, codePatches, forkPoint } from './diffs.js';
 import type { Mark } from './guard.js';
+import { commonView, conversation, list, shownDiff } from './prompt-parts.js';
 import { upstreamOf } from './upstream.js';
 import { recordOf, type Workspace } from './workspace.js';
-
-const LOG_BYTES = 8000;
-const GUIDES = [
-  '{AGENTS,CLAUDE,GEMINI,CONTRIBUTING}.md',
-  '{docs,.github}/{contributing,development,copilot-instructions}.md',
-];
-const DIFF_CHARS = 120_000;
-
-/** Mustache has no test for an empty list, so a list is absent or holds `items`. */
-const list = <T>(items: T[] | undefined) => (items?.length ? { items } : undefined);
-const quoted = (text: string) => text.replace(/^/gm, '> ');
-const conversation = (exchanges: Exchanges | undefined) =>
-  list(exchanges?.map(({ question, answer }) => ({ question, answer: quoted(answer) })));
-
-/** Whole files, the smallest first, so that one generated file cannot crowd out the rest. */
-function shownDiff(all: string[]): string | undefined {
-  if (all.length === 0) return undefined;
-  let room = DIFF_CHARS;
-  const fitting = new Set(
-    all.toSorted((one, other) => one.length - other.length).filter(({ length }) => (room -= length) >= 0),
-  );
-  const shown = (patch: string) =>
-    fitting.has(patch)
-      ? patch
-      : `${patch.slice(0, patch.indexOf('\n'))}\n(too large to show; read the file)\n`;
-  return fenced(
-    all
-      .map(shown)
-      .join('')
-      .slice(0, 2 * DIFF_CHARS),
-    'diff',
-  );
-}
-
-/** The end of a log, and the first failures if they lie before it. */
-async function logExcerpt(path: string): Promise<string> {
-  const text = stripVTControlCharacters(await readTail(path, 4 << 20));
-  if (text.length <= LOG_BYTES) return text;
-  const [earlier, end] = [text.slice(0, -LOG_BYTES), text.slice(-LOG_BYTES)];
-  const first = earlier.search(/^\s*(not ok |FAIL\b|FAILED\b|--- FAIL|●|✖)|\berror\b[ :[]/m);
-  return `${first === -1 ? '' : `[…]\n${earlier.slice(first, first + LOG_BYTES / 2)}\n`}[…]\n${end}`;
-}
-
-async function findingView({ env }: Workspace, finding: Finding) {
-  const output = finding.log && fenced(redact(await logExcerpt(finding.log), env));
-  return { line: describeFinding(finding), suggestion: finding.suggestion, output };
-}
 
 export const allCriteria = ({ kickoff, spec }: WorkDocuments) => [
   ...acceptanceCriteria(spec.text ?? ''),
@@ -108,13 +55,12 @@ export async function buildPrompt(
   before: Mark,
 ): Promise<string> {
   const { context, settings, store } = workspace;
-  const [record, brief, decisions, chat, change, findings] = await Promise.all([
+  const [record, brief, common, chat, change] = await Promise.all([
     recordOf(workspace),
     store.brief.require(),
-    store.decisions.read(),
+    commonView(workspace, run),
     store.chat.read(),
     changeView(workspace, run, documents, before),
-    Promise.all((run.findings ?? []).map((finding) => findingView(workspace, finding))),
   ]);
   const source = sourceOf(record, context.id);
   const steps = planSteps(documents.plan.text ?? '');
@@ -126,15 +72,8 @@ export async function buildPrompt(
   );
   const existing = (kind: keyof WorkDocuments) => documents[kind].text !== undefined && documents[kind].path;
   const view = {
-    work: context.id,
-    worktree: context.worktree,
-    branch: context.branch,
+    ...common,
     base: context.base,
-    guides: (await glob(GUIDES, { cwd: context.worktree, caseSensitiveMatch: false }))
-      .map((path) => `\`${path}\``)
-      .join(', '),
-    language: settings.config.language,
-    attended: !context.yes,
     kickoff: documents.kickoff.path,
     spec: documents.spec.path,
     plan: documents.plan.path,
@@ -153,19 +92,11 @@ export async function buildPrompt(
     feedback: run.revising && said.length > 0 && fenced(said.join('\n\n')),
     upstream: run.name === 'spec' && upstreamOf(workspace, brief.title),
     existingSpecs: existsSync(join(context.worktree, 'docs/spec')),
-    instruction: run.instruction && quoted(run.instruction),
-    decisions: conversation(decisions),
     chat: conversation(chat),
-    findings: list(findings),
     merging: run.cause === 'merge',
     published: run.cause === 'pull-request',
-    laterRound: run.since !== undefined,
     gaps: list(gaps.map(({ id, note }) => `${id}: ${note}`)),
-    checks: list(
-      CHECKS.flatMap((name) => (settings.commands[name] ? [{ name, command: settings.commands[name] }] : [])),
-    ),
     knownFailures: record.known_failures?.join(', '),
-    results: list(run.checks?.map((check) => ({ ...check, command: settings.commands[check.name] }))),
     step: step && { id: step.id, total: steps.length, text: step.text },
     finished: list(
       steps.filter(({ id }) => isStepDone(record, id)).map(({ id, title }) => `Step ${id}: ${title}`),
@@ -174,7 +105,6 @@ export async function buildPrompt(
       criteria.map(({ id, title, text }) => (id.startsWith('SC') ? `### ${id}\n\n${title}` : text)),
     ),
     criteriaIds: criteria.map(({ id }) => id).join(', '),
-    problem: run.problem,
     ...change,
   };
   return render(`prompts/${run.name}`, view, settings.templates);

@@ -33,17 +33,22 @@ export interface Workspace {
   isCode: (path: string) => boolean;
 }
 
+/** Makes an activity whose first argument is a `WorkRef`. */
+export type OnWork = <Args extends unknown[], Result>(
+  action: (workspace: Workspace, ...args: Args) => Promise<Result>,
+) => (ref: WorkRef, ...args: Args) => Promise<Result>;
+
 export async function openWorkspace(home: string, ref: WorkRef, signal: AbortSignal): Promise<Workspace> {
-  const store = workStore(home, ref.repo, ref.id);
+  const store = workStore(home, ref.repo, ref.id, ref.flow);
   const [context, settings, env] = await Promise.all([
     store.context.require(),
     store.settings(ref.settings),
     environmentOf(home, ref.repo),
   ]);
-  const isDocument = (path: string) => path.startsWith(`${folderOf(ref.id)}/`);
-  const isCode = (path: string) =>
-    !isDocument(path) &&
-    !context.excluded.some((one) => (one.endsWith('/') ? path.startsWith(one) : path === one));
+  const isAmong = (places: string[], path: string) =>
+    places.some((one) => (one.endsWith('/') ? path.startsWith(one) : path === one));
+  const isDocument = (path: string) => isAmong(context.documents ?? [`${folderOf(ref.id)}/`], path);
+  const isCode = (path: string) => !isDocument(path) && !isAmong(context.excluded, path);
   return {
     home,
     ref,

@@ -4,7 +4,7 @@ import { describeIssues } from './errors.js';
 import { SEVERITIES } from './findings.js';
 import { clip } from './untrusted.js';
 
-/** Everything that an agent can be asked to do. Each has a prompt in `templates/prompts/<name>.md`. */
+/** Everything that an agent can be asked to do. Each has a prompt in `templates/prompts/<name>.md`, or for a task loop, `task-<name>.md`. */
 export const JOBS = {
   kickoff: { step: 'kickoff', may: 'edit-documents' },
   spec: { step: 'spec', may: 'edit-documents' },
@@ -15,6 +15,8 @@ export const JOBS = {
   'review-plan': { step: 'review', may: 'read' },
   implement: { step: 'implement', may: 'edit-code' },
   'fix-code': { step: 'fix', may: 'edit-code' },
+  red: { step: 'implement', may: 'edit-code' },
+  cleanup: { step: 'fix', may: 'edit-code' },
   'review-step': { step: 'review', may: 'read' },
   'review-code': { step: 'review', may: 'read' },
   verify: { step: 'verify', may: 'read' },
@@ -57,6 +59,8 @@ const answerSchema = z.object({
   resolved: list(label, 100),
   checklist: list(z.object({ area: z.enum(CHECKLIST), ok: z.boolean(), note: prose(300) }), 20),
   criteria: list(z.object({ id: label, met: z.boolean(), evidence: prose(500) }), 200),
+  patterns: optional(z.array(z.object({ name: prose(200), followed: z.boolean() })).max(50)),
+  ideas: optional(z.array(prose(300)).max(10)),
 });
 
 export type Answer = z.infer<typeof answerSchema>;
@@ -82,11 +86,11 @@ export function readAnswer(
   const given = judges ? output.json : addressed ? { summary: '', ...output.json } : { summary: output.text };
   const parsed = answerSchema.safeParse(given);
   if (!parsed.success) return { problem: describeIssues(parsed.error) };
-  const problem = judges ? reviewProblem(job, parsed.data, expected) : undefined;
+  const problem = judges ? reviewProblem(parsed.data, expected) : undefined;
   return problem ? { problem } : { answer: parsed.data };
 }
 
-function reviewProblem(job: JobName, answer: Answer, expected: Expected): string | undefined {
+function reviewProblem(answer: Answer, expected: Expected): string | undefined {
   const { verdict, findings, resolved, criteria, questions } = answer;
   if (!verdict) return `verdict: expected one of ${VERDICTS.join(', ')}`;
   const blocks = findings.some(({ severity }) => severity === 'must') || criteria.some(({ met }) => !met);
@@ -101,6 +105,6 @@ function reviewProblem(job: JobName, answer: Answer, expected: Expected): string
   );
   if (skipped.length > 0) return `${skipped.join(', ')} must appear in "resolved" or, by id, in "findings"`;
   const rated = criteria.filter(({ evidence }) => evidence !== '').map(({ id }) => id);
-  const unrated = job === 'verify' ? expected.criteria.filter((id) => !rated.includes(id)) : [];
+  const unrated = expected.criteria.filter((id) => !rated.includes(id));
   return unrated.length > 0 ? `criteria: no rating with evidence for ${unrated.join(', ')}` : undefined;
 }

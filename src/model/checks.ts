@@ -5,7 +5,8 @@ export const CHECKS = ['build', 'lint', 'test'] as const;
 export type CheckName = (typeof CHECKS)[number];
 
 export interface CheckResult {
-  name: CheckName;
+  /** `gate` is a task's own check. */
+  name: CheckName | 'gate';
   result: 'passed' | 'failed' | 'skipped';
   /** Such as `exit 1` or `no command`. */
   detail: string;

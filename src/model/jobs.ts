@@ -7,7 +7,9 @@ import type { Authored } from './phases.js';
 /** One thing for an agent to do. The activity turns it into a prompt. */
 export interface Job {
   name: JobName;
-  /** The plan step that it is about. */
+  /** In place of the agent of its role. */
+  agent?: string | undefined;
+  /** The plan step or task that it is about. */
   task?: string | undefined;
   /** The documents that it may edit. */
   documents?: Authored[] | undefined;

@@ -29,6 +29,8 @@ export interface FinishedTask {
   startedAt: string;
   summary: string;
   handover?: string | undefined;
+  /** What the agent noticed, and left for later. */
+  ideas?: string[] | undefined;
   checks: CheckResult[];
   /** What came up and was mended on the way. */
   mended: Finding[];

@@ -9,6 +9,8 @@ export interface WorkRef {
   id: string;
   /** The digest of the settings that were fixed when the work started. */
   settings: string;
+  /** Set for a task loop, which has no ticket and works in the user's checkout. */
+  flow?: true;
 }
 
 /** Where a work stands, as read from its record, its documents and git. */

@@ -60,3 +60,5 @@ export function unplannedWarning(paths: string[], planned: string[]): string[] {
   const rest = extra.length > 10 ? ` and ${extra.length - 10} more` : '';
   return extra.length > 0 ? [`Changed although the plan does not list it: ${shown.join(', ')}${rest}.`] : [];
 }
+
+export const isAboutLostTests = (warning: string) => /^(?:The test file|Tests) /.test(warning);

@@ -15,7 +15,7 @@ export interface Employer {
   spend: Spend;
   board: { say(text: string): void };
   charge(usage: Usage, runs: number): void;
-  checkpoint(what: 'agent'): Promise<void>;
+  checkpoint(what: 'agent' | 'check'): Promise<void>;
   nextKey(label: string): string;
   wait(wait: Wait, options?: WaitOptions): Promise<Reply | undefined>;
   attempt<T>(doing: string, action: (activities: Activities) => Promise<T>): Promise<T>;

@@ -1,6 +1,6 @@
 import { blocking, canOverrule, describeFinding, type Finding } from '../model/findings.js';
 import type { Job } from '../model/jobs.js';
-import type { WorkRun } from './run.js';
+import type { Builder } from './agent.js';
 
 /** What a person made of a loop that was stuck. Neither field: try again. */
 export interface Ruling {
@@ -33,7 +33,7 @@ export async function reviewFix(loop: Loop): Promise<void> {
 }
 
 export async function askForRuling(
-  run: Pick<WorkRun, 'wait'> & Partial<Pick<WorkRun, 'override'>>,
+  run: Pick<Builder, 'wait'> & Partial<Pick<Builder, 'override'>>,
   subject: string,
   open: Finding[],
   why: string,
@@ -67,7 +67,7 @@ export async function askForRuling(
   return { overruled: true };
 }
 
-export function sayFindings(run: WorkRun, open: Finding[]): void {
+export function sayFindings(run: Pick<Builder, 'board'>, open: Finding[]): void {
   for (const finding of open.slice(0, 3)) run.board.say(`To fix: ${describeFinding(finding)}`);
   if (open.length > 3) run.board.say(`To fix: ${open.length - 3} more`);
 }

@@ -9,9 +9,8 @@ import {
 } from '../model/findings.js';
 import type { Answered, Job } from '../model/jobs.js';
 import type { Review } from '../model/milestones.js';
-import { askAgent } from './agent.js';
+import { askAgent, type Builder } from './agent.js';
 import type { Ruling } from './review-fix.js';
-import type { WorkRun } from './run.js';
 
 /** A fresh read-only agent for each round, with the findings carried from one round to the next. */
 export class Reviewer {
@@ -23,7 +22,7 @@ export class Reviewer {
   private reviewed: string | undefined;
 
   constructor(
-    private readonly run: WorkRun,
+    private readonly run: Builder,
     private readonly doing: string,
     private readonly job: Job,
     /** Called whenever there is a new verdict. */
@@ -67,8 +66,13 @@ export class Reviewer {
     return this.open;
   }
 
+  /** For when what it judges against may have changed. */
+  forget(): void {
+    this.reviewed = undefined;
+  }
+
   async follow({ overruled, told }: Ruling): Promise<void> {
-    if (told) this.reviewed = undefined;
+    if (told) this.forget();
     if (!overruled || blocking(this.open).length === 0) return;
     const { open, resolved } = this.findings;
     this.findings = {

@@ -2,7 +2,6 @@ import { isCancellation, workflowInfo } from '@temporalio/workflow';
 import type { ChecksRun } from '../activities/commands.js';
 import type { Opened, Rules } from '../activities/open.js';
 import type { Usage } from '../model/agent.js';
-import { describeChecks } from '../model/checks.js';
 import type { Finding } from '../model/findings.js';
 import type { Job } from '../model/jobs.js';
 import type { Milestone } from '../model/milestones.js';
@@ -15,6 +14,7 @@ import { oneLine } from '../model/untrusted.js';
 import { WAITS } from '../model/work.js';
 import { activities, causeOf, kindOf, type Activities } from './activities.js';
 import { PAUSE, type Board } from './board.js';
+import { check } from './checks.js';
 import type { Runner, Turns } from './turns.js';
 import type { Reply, Wait, WaitOptions, Waits } from './waits.js';
 
@@ -61,6 +61,10 @@ export class WorkRun {
 
   get ref() {
     return this.rules.ref;
+  }
+
+  get knownFailures() {
+    return this.ledger.knownFailures;
   }
 
   get spend() {
@@ -190,14 +194,8 @@ export class WorkRun {
     this.show();
   }
 
-  async check(doing: string, needsChange = false): Promise<ChecksRun> {
-    await this.checkpoint('check');
-    const run = await this.attempt(doing, ({ runChecks }) =>
-      runChecks(this.ref, this.nextKey('checks'), needsChange),
-    );
-    if (run.checks.length > 0) this.board.say(`${doing}: ${describeChecks(run.checks)}`);
-    for (const note of run.notes ?? []) this.board.say(note);
-    return run;
+  check(doing: string, needsChange = false): Promise<ChecksRun> {
+    return check(this, doing, needsChange);
   }
 
   /** Commits, or returns what a hook has against it. */

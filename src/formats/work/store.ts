@@ -6,7 +6,7 @@ import { followSchema } from '../../model/follow.js';
 import { remoteSchema } from '../../model/remote.js';
 import type { WorkStatus } from '../../model/work.js';
 import { listFolder } from '../files.js';
-import { digestOf, repoFolder, workFolder } from '../home.js';
+import { digestOf, flowFolder, repoFolder, workFolder } from '../home.js';
 import { journalIn } from '../journal.js';
 import { jsonFile } from '../json.js';
 
@@ -29,6 +29,9 @@ const contextSchema = z.object({
   ready: z.boolean(),
   /** Files, and folders with a closing slash, that are there but are never committed. */
   excluded: z.array(z.string()),
+  /** In a task loop: the files and folders that are its bookkeeping, and the task in hand. */
+  documents: z.array(z.string()).optional(),
+  task: z.object({ id: z.string(), gate: z.string().nullable() }).optional(),
 });
 export type WorkContext = z.infer<typeof contextSchema>;
 
@@ -72,8 +75,8 @@ const restackSchema = z.object({
 export type Restack = z.infer<typeof restackSchema>;
 
 /** What this machine keeps of one work outside git and outside Temporal's history. */
-export function workStore(home: string, repo: string, id: string) {
-  const folder = workFolder(home, repo, id);
+export function workStore(home: string, repo: string, id: string, isFlow = false) {
+  const folder = (isFlow ? flowFolder : workFolder)(home, repo, id);
   const settings = (digest: string) => jsonFile(join(folder, `settings-${digest}.json`), settingsSchema);
   return {
     folder,

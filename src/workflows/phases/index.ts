@@ -19,7 +19,16 @@ async function kickoff(run: WorkRun): Promise<void> {
 async function implement(run: WorkRun, step?: number): Promise<void> {
   const { tasks } = run.progress;
   const task = step === undefined ? nextTask(tasks) : tasks.find(({ id }) => id === String(step));
-  if (task) return runTask(run, task);
+  if (task) {
+    const name = `step ${task.id}`;
+    return runTask(run, {
+      id: task.id,
+      name,
+      implementing: `Implement ${name} of ${tasks.length}: ${task.title}`,
+      reviews: 'changes',
+      finish: (finished) => run.tryCommit(name, { kind: 'step', task: finished }),
+    });
+  }
   await run.wait({
     kind: 'error',
     reason: 'No step of the plan is ready.',
