@@ -1,18 +1,23 @@
 import { basename } from 'node:path';
 import picomatch from 'picomatch';
-import { field } from '../../formats/markdown.js';
 import { componentsOf, itemsAt, itemsBelow, textOf, textsOf, type Graph } from '../../model/knowledge.js';
 import { plannedFiles, type Contract, type TaskEntry } from '../../model/task.js';
 
 const COMPONENT_TYPE = /^(?:controller|service|repository|entity|dto)$/i;
 const COMPONENT_NAME = /^[A-Z]\w*(?:Controller|Service|Repository|Entity|Dto|DTO)$/;
 
+/** What follows a bold label, with the lines nested or listed below it. */
+const labelled = ({ text }: TaskEntry, label: string) =>
+  new RegExp(`^(?:[-*+] )?\\*\\*${label}[:*]{2,3}(.*(?:\\n(?:[ \\t]|[-*+] (?!\\*\\*)).*){0,100})`, 'im').exec(
+    text,
+  )?.[1] ?? '';
+
 const symbolsOf = (contract: Contract) =>
   contract.form === 'map' ? contract.symbols : contract.form === 'symbol' ? [contract.name] : [];
 
 /** Named under Shared Components or in `expects`, and not made by the task itself. */
 export function componentsNeeded(task: TaskEntry): string[] {
-  const listed = (field(task.text, ['Shared Components', 'Components']) ?? '').split(/\n\n|\n#/, 1).join('');
+  const listed = labelled(task, '(?:shared )?components');
   const names = [
     ...(
       listed.match(/\bcomp-[a-z]+-\d+\b|(?<=`)[A-Z][a-z]\w*(?=`)|(?<![\w/.-])[A-Z]\w+(?![\w/-]|\.\w)/g) ?? []
@@ -72,10 +77,7 @@ function brokenConventions(graph: Graph, created: string[]): string[] {
 
 function patternMismatches(graph: Graph, task: TaskEntry): string[] {
   const [patterns, files] = [itemsAt(graph, 'patterns.architectural'), plannedFiles(task)];
-  const said = (field(task.text, ['Existing Patterns to Follow', 'Patterns']) ?? '')
-    .split(/\n\n|\n#/, 1)
-    .join('')
-    .toLowerCase();
+  const said = labelled(task, '(?:existing )?patterns(?: to follow)?').toLowerCase();
   if (patterns.length === 0 || /^\W*(?:none|n\/a|$)/.test(said)) return [];
   const named = patterns.filter(({ id, name }) =>
     textsOf([id, name]).some((word) => said.includes(word.toLowerCase())),
@@ -103,9 +105,7 @@ export function judge(graph: Graph, task: TaskEntry, exists: (path: string) => b
       : [`${task.id} relies on ${name}, but ${location} does not exist.`];
   });
   const routes = new Set([...itemsBelow(graph.apis), ...components].flatMap(routesOf));
-  const apis = routesIn(field(task.text, ['APIs to Integrate With', 'APIs']) ?? '').filter(
-    (one) => !routes.has(one),
-  );
+  const apis = routesIn(labelled(task, 'apis(?: to integrate with)?')).filter((one) => !routes.has(one));
   // A graph that lists no component has not been filled, and so shows none to be absent.
   const isFilled = components.length > 0;
   return {

@@ -101,12 +101,16 @@ export function parseObject(text: string): Graph | string {
 }
 
 export class DamagedGraph extends SpecloomError {
+  /** Without the advice. */
+  readonly fault: string;
+
   constructor(path: string, fault: string) {
     const command = `specloom graph update ${shellWord(posix.dirname(path))}`;
     super(
       'input',
       `${path}, ${fault}. The file is untouched, and work goes on without its facts. Repair it by hand, or run "${command} --restore" or "${command} --rebuild".`,
     );
+    this.fault = `${path}, ${fault}`;
   }
 }
 
