@@ -1,1 +1,2 @@
-export {};
+export { projectInit } from './init.js';
+export { projectMap } from './map.js';
