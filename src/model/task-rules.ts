@@ -84,6 +84,21 @@ export function taskIdIn(tasks: { id: string }[], given: string): string | undef
   )?.id;
 }
 
+/** By its whole name, else its name without the number, else its number. */
+export function sourcesNamed<T extends { name: string }>(sources: T[], given: string): T[] {
+  const fold = (name: string) => name.toLowerCase().replace(/(?<!\d)0+(?=\d)/g, '');
+  const spellings = [
+    (name: string) => name,
+    (name: string) => name.replace(/^\d+-/, ''),
+    (name: string) => /^\d+(?=-|$)/.exec(name)?.[0] ?? '',
+    (name: string) => /^tasks-(\d+)$/.exec(name)?.[1] ?? '',
+  ];
+  const matches = spellings.map((spell) =>
+    sources.filter(({ name }) => given !== '' && spell(fold(name)) === fold(given)),
+  );
+  return matches.find((some) => some.length > 0) ?? [];
+}
+
 type Bound = string | number | null | undefined;
 
 function boundOf(bound: Bound): number[] {

@@ -10,7 +10,7 @@ import { specsLayout } from '../../formats/tasks/specs.js';
 import { aliasesOf, type Aliases } from '../../formats/tasks/task-file.js';
 import { WORKS_FOLDER } from '../../formats/work/layout.js';
 import { inputError, SpecloomError } from '../../model/errors.js';
-import { taskIdIn } from '../../model/task-rules.js';
+import { sourcesNamed, taskIdIn } from '../../model/task-rules.js';
 import type { TaskEntry } from '../../model/task.js';
 import { oneLine } from '../../model/untrusted.js';
 import { openSource, taskIn } from './open.js';
@@ -108,20 +108,6 @@ async function sourceOfPath(root: string, path: string): Promise<TaskSource | un
   if (/^tasks\.md$/i.test(name)) return own ?? folderSource(desk, above, aliases) ?? planSource(desk, path);
   if (DOCUMENT.test(path)) return (await import('./documents.js')).documentSource(root, path);
   return own && !PLAN.test(name) ? own : ((await planSource(desk, path)) ?? own);
-}
-
-function sourcesNamed(sources: TaskSource[], given: string): TaskSource[] {
-  const fold = (name: string) => name.toLowerCase().replace(/(?<!\d)0+(?=\d)/g, '');
-  const spellings = [
-    (name: string) => name,
-    (name: string) => name.replace(/^\d+-/, ''),
-    (name: string) => /^\d+(?=-|$)/.exec(name)?.[0] ?? '',
-    (name: string) => /^tasks-(\d+)$/.exec(name)?.[1] ?? '',
-  ];
-  const matches = spellings.map((spell) =>
-    sources.filter(({ name }) => given !== '' && spell(fold(name)) === fold(given)),
-  );
-  return matches.find((some) => some.length > 0) ?? [];
 }
 
 /** The source that is named, or all those below a folder that is none itself. */

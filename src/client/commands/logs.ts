@@ -8,6 +8,7 @@ import { hasEnded } from '../../model/work.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import { findWork } from '../project.js';
 import { describeEvent } from '../session.js';
+import { taskLogs } from './task-logs.js';
 
 const POLL_MS = 500;
 const MAX_BYTES = 1 << 20;
@@ -63,3 +64,11 @@ export const logs: Handler = async (invocation) => {
     return EXIT.done;
   }
 };
+
+/** `--task` and `--tasks` ask for the audit trail, whatever work or flow is running. */
+export const orTaskLogs =
+  (otherwise: Handler): Handler =>
+  (invocation) =>
+    (invocation.given.task ?? invocation.given.tasks) === undefined
+      ? otherwise(invocation)
+      : taskLogs(invocation);
