@@ -60,7 +60,10 @@ export function numbersOf(id: string): number[] {
 }
 
 /** The same for every spelling of one id within a source. */
-export const idKey = (id: string) => numbersOf(id).join('.') + (/\d[A-Z]$/i.test(id) ? 'x' : '') || id;
+export function idKey(id: string): string {
+  const numbers = numbersOf(id).join('.');
+  return numbers === '' ? id : numbers + (/[A-Z]$/i.test(id) ? 'x' : '');
+}
 
 function compare(one: number[], other: number[]): number {
   const at = one.findIndex((number, place) => number !== other[place]);
