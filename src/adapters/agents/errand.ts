@@ -33,6 +33,8 @@ export interface Errand<Answer> {
   view: object;
   /** What it is about, from the project's root. A fix may change these and no others. */
   files: string[];
+  /** Files that the agent must be able to read, even if git ignores them. */
+  context?: string[];
   answer: z.ZodType<Answer>;
   /** Says why the result cannot be taken, if it cannot. */
   vet?: (done: Done<Answer>) => string | undefined;
@@ -131,7 +133,7 @@ export async function runErrand<Answer>(
     const view = { ...errand.view, language: config.language, problem: run.problem };
     await writeBytes(promptFile, await render(`prompts/${errand.job}`, view, await readOverrides(repo)));
   }
-  await scratch.ensure(errand.files);
+  await scratch.ensure([...new Set([...errand.files, ...(errand.context ?? [])])]);
   if (!launch && run.manualAnswer === undefined)
     return { outcome: 'manual', promptFile, answerFile, worktree: scratch.path, ...unrun };
 
