@@ -2,7 +2,7 @@ import { basename, dirname } from 'node:path';
 import { snapshot, type Status } from '../adapters/git/changes.js';
 import { describeFeedback } from '../adapters/trackers/registry.js';
 import { formatJson } from '../formats/json.js';
-import { planSteps, withProgress } from '../formats/work/contents.js';
+import { filesOf, stepsOf, successCriteria, withProgress, type PlanStep } from '../formats/work/contents.js';
 import {
   folderOf,
   linkTo,
@@ -17,10 +17,12 @@ import { commitType, recordAfter, type Milestone } from '../model/milestones.js'
 import { DOCUMENTS, type Authored } from '../model/phases.js';
 import { isStepDone, sourceOf, withLedger, type Ledger, type WorkRecord } from '../model/record.js';
 import { referenceTo } from '../model/schedule.js';
+import { isSmall } from '../model/sizing.js';
 import { inert, oneLine } from '../model/untrusted.js';
 import { codeChange, forkPoint, type CodeChange } from './diffs.js';
 import { codeDigest, committedDocuments } from './progress.js';
 import { mergeSubject } from './restack.js';
+import { measureStep } from './step-kpi.js';
 import { recordOf, type Workspace } from './workspace.js';
 
 /** What a milestone's commit holds and says. */
@@ -120,15 +122,24 @@ export const subjectOf = (type: string, files: string[], what: string) =>
 function stepCommit(scene: Scene, { task }: Extract<Milestone, { kind: 'step' }>): CommitPlan {
   const { id, documents, record, workspace, change } = scene;
   const plan = documents.plan.text ?? '';
-  const steps = planSteps(plan);
+  const steps = stepsOf(documents, record);
   const step = steps.find((one) => one.id === task.id);
   if (!step) throw blocked(`${documents.plan.path} no longer has a step ${task.id}. Put it back.`);
+  const { kpi } = record.plan?.steps[step.id] ?? {};
   return {
     subject: subjectOf(commitType(step, workspace.settings.config.commit), change.files, step.title),
     body: [`Step ${step.id}/${steps.length}: ${inert(step.title)}`, `Work: ${id}`],
     writes: {
-      [documents.plan.path]: withProgress(plan, (other) => isStepDone(record, other)),
-      [documents.log.path]: logWithStep(scene, { step, task, files: change.files, notes: change.warnings }),
+      ...(!isSmall(record) && {
+        [documents.plan.path]: withProgress(plan, (other) => isStepDone(record, other)),
+      }),
+      [documents.log.path]: logWithStep(scene, {
+        step,
+        task,
+        files: change.files,
+        notes: change.warnings,
+        kpi,
+      }),
     },
     takes: workspace.isCode,
   };
@@ -176,6 +187,14 @@ function commitFor(scene: Scene, milestone: Milestone): CommitPlan | Promise<Com
         reason: 'Edited directly',
         summary: '',
       });
+    case 'size': {
+      const { size, reason } = milestone.sizing;
+      return {
+        subject: `docs(wf): resize ${id} to ${size}`,
+        body: [inert(reason), `Work: ${id}`],
+        writes: {},
+      };
+    }
     case 'step':
       return stepCommit(scene, milestone);
     case 'repair':
@@ -204,25 +223,27 @@ function commitFor(scene: Scene, milestone: Milestone): CommitPlan | Promise<Com
   }
 }
 
-async function changeFor(
-  workspace: Workspace,
-  milestone: Milestone,
-  documents: WorkDocuments,
-  status: Status,
-) {
+async function changeFor(workspace: Workspace, milestone: Milestone, planned: string[], status: Status) {
   const { kind } = milestone;
   if (kind !== 'step' && kind !== 'repair' && kind !== 'verify')
     return { files: [], patches: [], warnings: [] };
-  const steps = planSteps(documents.plan.text ?? '').filter(
-    ({ id }) => kind !== 'step' || id === milestone.task.id,
-  );
   const from = kind === 'verify' ? await forkPoint(workspace) : status.head;
-  return codeChange(
-    workspace,
-    from,
-    await snapshot(workspace.git, status, workspace.isOwn),
-    steps.flatMap(({ files }) => files),
-  );
+  return codeChange(workspace, from, await snapshot(workspace.git, status, workspace.isOwn), planned);
+}
+
+function kpiFor(
+  workspace: Workspace,
+  milestone: Milestone,
+  documents: WorkDocuments,
+  [step]: PlanStep[],
+  changed: string[],
+) {
+  if (milestone.kind !== 'step' || !step || workspace.settings.config.kpi.gate === 'off') return undefined;
+  return measureStep(workspace, documents, step, {
+    ...milestone.judged,
+    checks: milestone.task.checks,
+    changed,
+  });
 }
 
 export async function planCommit(
@@ -234,15 +255,20 @@ export async function planCommit(
   const { id, worktree, branch } = workspace.context;
   const [before, documents] = await Promise.all([recordOf(workspace), readDocuments(worktree, id)]);
   const now = new Date().toISOString();
-  const change = await changeFor(workspace, milestone, documents, status);
+  const steps = stepsOf(documents, before);
+  const concerned = steps.filter((step) => milestone.kind !== 'step' || step.id === milestone.task.id);
+  const change = await changeFor(workspace, milestone, filesOf(concerned, before), status);
   // A pass belongs to the files that the checks and the reviewer saw, whatever has happened to them since.
   const digest =
     milestone.kind === 'verify' ? await codeDigest(workspace, documents, milestone.verification.tree) : '';
   const facts = {
     now,
-    steps: planSteps(documents.plan.text ?? ''),
+    steps,
     codeDigest: digest,
     notes: change.warnings,
+    criteria: successCriteria(documents.kickoff.text ?? '').length,
+    hasSpec: documents.spec.text !== undefined,
+    kpi: await kpiFor(workspace, milestone, documents, concerned, change.files),
   };
   const record = withLedger(
     recordAfter({ ...before, git: { ...before.git, branch } }, milestone, facts),

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { writeText } from '../formats/files.js';
 import { render } from '../formats/templates.js';
+import { criteriaOf } from '../formats/work/contents.js';
 import { readDocuments, type WorkDocuments } from '../formats/work/layout.js';
 import { JOBS } from '../model/answers.js';
 import type { AgentRun } from '../model/jobs.js';
 import type { Briefing } from './agent.js';
 import { withDocumentHeader } from './bookkeeping.js';
-import { allCriteria, buildPrompt } from './prompts.js';
+import { buildPrompt } from './prompts.js';
 import { recordOf, type Workspace } from './workspace.js';
 
 /** A missing document starts as a skeleton, which shows the agent the exact form. */
@@ -39,6 +40,6 @@ export async function workBriefing(workspace: Workspace, run: AgentRun): Promise
       JOBS[run.name].may === 'edit-code'
         ? workspace.isCode
         : (path) => (run.documents ?? []).some((kind) => documents[kind].path === path),
-    criteria: run.name === 'verify' ? allCriteria(documents).map(({ id }) => id) : [],
+    criteria: run.name === 'verify' ? criteriaOf(documents).map(({ id }) => id) : [],
   };
 }

@@ -14,6 +14,7 @@ import { workStore, type Settings, type WorkContext } from '../formats/work/stor
 import { inputError } from '../model/errors.js';
 import { branchRefusal, nameWork, typeOfTicket } from '../model/names.js';
 import { RECORD_FORMAT, recordedSource, type WorkRecord } from '../model/record.js';
+import { chosenSize } from '../model/sizing.js';
 import { oneLine } from '../model/untrusted.js';
 import type { WorkInput } from '../model/work.js';
 
@@ -103,6 +104,7 @@ export async function createWork(
         url: ticket.url,
       }),
       git: { base: base.branch, branch, base_commit: base.commit, ...(trunk !== base.branch && { trunk }) },
+      sizing: input.size && chosenSize(input.size),
       created_at: new Date().toISOString(),
     };
     const store = workStore(home, root, names.id);

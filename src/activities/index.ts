@@ -34,6 +34,7 @@ import { ensureMerged, markersLeft, planRestack } from './restack.js';
 import { advanceSchedule } from './schedule/advance.js';
 import { concludeEntry } from './schedule/conclude.js';
 import { extendSchedule, identify, notifyOfBatch, settleTerms } from './schedule/open.js';
+import { judgeStep } from './step-kpi.js';
 import { ensureIssue, ensureRenamed, gatherFeedback, vetTicket } from './ticket.js';
 import { pollTracker } from './watch.js';
 import { openWorkspace, registeredRepository, type OnWork } from './workspace.js';
@@ -78,6 +79,7 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     checkDocuments: onWork(checkDocuments),
     runAgent: onWork((workspace, run: AgentRun) => runAgent(workspace, run, workBriefing)),
     runChecks: onWork(runChecks),
+    judgeStep: onWork(judgeStep),
     ensureCommit: onWork(ensureCommit),
     ensurePushed: onWork(ensurePushed),
     ensurePullRequest: onWork(ensurePullRequest),

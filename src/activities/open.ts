@@ -34,6 +34,7 @@ export interface Rules {
   limits: Config['limits'];
   notifies: boolean;
   follows: boolean;
+  gatesOnKpi?: boolean;
 }
 
 export interface Opened {
@@ -62,6 +63,7 @@ function rulesOf(ref: WorkRef, { config }: Settings, { yes, worktree }: WorkCont
     notifies: config.notify !== undefined,
     // A later round would switch the user's own checkout under their hands.
     follows: config.pr.follow && worktree !== ref.repo,
+    gatesOnKpi: config.kpi.gate === 'all',
   };
 }
 

@@ -3,13 +3,15 @@ import { readBlobs } from '../adapters/git/git.js';
 import { listFolder } from '../formats/files.js';
 import { digestOf } from '../formats/home.js';
 import { decodeText } from '../formats/text.js';
-import { contentOf, planSteps } from '../formats/work/contents.js';
+import { contentOf, stepsOf } from '../formats/work/contents.js';
 import { readDocuments, type WorkDocuments } from '../formats/work/layout.js';
 import { documentFaults } from '../formats/work/validation.js';
 import type { Finding } from '../model/findings.js';
 import { AUTHORED, isBefore, writtenIn, type Authored } from '../model/phases.js';
 import type { Progress } from '../model/progress.js';
 import { dueNext, isStepDone, pullRequestOf, sourceOf } from '../model/record.js';
+import { isSmall, type Sizing } from '../model/sizing.js';
+import { outgrowthOf } from './outgrowth.js';
 import { checkedStatus, recordOf, requireWorktree, type Workspace } from './workspace.js';
 
 const MAX_FAULTS = 30;
@@ -22,11 +24,12 @@ export async function committedDocuments({ git }: Workspace, documents: WorkDocu
   return { kickoff, spec, plan };
 }
 
-function documentDigests(documents: WorkDocuments): Record<Authored, string> {
+/** An approval of the kickoff is also one of the size. */
+function documentDigests(documents: WorkDocuments, sizing?: Sizing): Record<Authored, string> {
   const next = (earlier: string, kind: Authored) => digestOf(earlier + contentOf(documents[kind].text ?? ''));
   const kickoff = next('', 'kickoff');
   const spec = next(kickoff, 'spec');
-  return { kickoff, spec, plan: next(spec, 'plan') };
+  return { kickoff: sizing ? digestOf(kickoff + sizing.size) : kickoff, spec, plan: next(spec, 'plan') };
 }
 
 /** Covers the documents and all that the work has changed, committed or not. */
@@ -55,7 +58,7 @@ async function readCode(workspace: Workspace, documents: WorkDocuments, known: S
     codeDigest(workspace, documents, tree),
     differences(workspace.git, status.head, tree),
   ]);
-  return { digest, dirty: uncommitted.some(({ path }) => workspace.isCode(path)) };
+  return { tree, digest, dirty: uncommitted.some(({ path }) => workspace.isCode(path)) };
 }
 
 /** `status` is for a caller that has just read it. */
@@ -69,7 +72,7 @@ export async function readProgress(workspace: Workspace, status?: Status): Promi
     store.restack.read(),
     store.brief.read(),
   ]);
-  const tasks = planSteps(documents.plan.text ?? '').map(({ id, title, dependencies }) => ({
+  const tasks = stepsOf(documents, record).map(({ id, title, dependencies }) => ({
     id,
     title,
     dependencies,
@@ -79,13 +82,16 @@ export async function readProgress(workspace: Workspace, status?: Status): Promi
   const last = await lastBegun(workspace);
   const unfinished = tasks.find((task) => task.id === last && !task.done);
   const stepsAreDone = isBefore('wf5-implement', due);
+  const { sizing } = record;
+  const mayOutgrow = isSmall(record) && !sizing?.settled && due !== 'wf1-kickoff' && !restack;
   const [committed, files] = await Promise.all([
     committedDocuments(workspace, documents),
-    stepsAreDone || unfinished ? readCode(workspace, documents, status) : undefined,
+    stepsAreDone || unfinished || mayOutgrow ? readCode(workspace, documents, status) : undefined,
   ]);
   const code = (stepsAreDone && files?.digest) || '';
   const isOver = (kind: Authored) => isBefore(writtenIn[kind], due);
-  const written = AUTHORED.filter((kind) => committed[kind] !== undefined || isOver(kind));
+  const authored: readonly Authored[] = isSmall(record) ? ['kickoff'] : AUTHORED;
+  const written = authored.filter((kind) => committed[kind] !== undefined || isOver(kind));
   const edited = written.filter(
     (kind) => contentOf(committed[kind] ?? '') !== contentOf(documents[kind].text ?? ''),
   );
@@ -98,16 +104,20 @@ export async function readProgress(workspace: Workspace, status?: Status): Promi
     next: due === 'wf7-pr' && !verified ? 'wf6-verify' : due,
     written,
     edited: edited.filter(isOver),
-    faults: AUTHORED.filter(isOver)
+    faults: authored
+      .filter(isOver)
       .flatMap((kind) => documentFaults(kind, documents, rules))
       .slice(0, MAX_FAULTS),
     tasks: tasks.map((task) => (task === unfinished && files?.dirty ? { ...task, begun: true } : task)),
     verified,
-    digests: { ...documentDigests(documents), code },
+    digests: { ...documentDigests(documents, sizing), code },
     pr: pullRequestOf(record),
     stacked: record.git.trunk !== undefined && reach.github !== null,
     merging: restack !== undefined,
     unvetted: brief?.chosenBy !== undefined,
+    sizing,
+    hasSpec: documents.spec.text !== undefined,
+    outgrown: mayOutgrow && files ? await outgrowthOf(workspace, files.tree) : undefined,
   };
 }
 

@@ -1,27 +1,56 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { differences, patches } from '../adapters/git/changes.js';
+import { digestOf } from '../formats/home.js';
+import { memoryFor, type Need, type Occasion } from '../formats/memory/context.js';
+import { tokensIn } from '../formats/memory/files.js';
 import { render } from '../formats/templates.js';
-import { acceptanceCriteria, planSteps, successCriteria } from '../formats/work/contents.js';
+import { criteriaOf, filesOf, stepsOf } from '../formats/work/contents.js';
 import type { WorkDocuments } from '../formats/work/layout.js';
 import { rateSpec } from '../formats/work/validation.js';
+import type { JobName } from '../model/answers.js';
 import type { AgentRun } from '../model/jobs.js';
 import { AUTHORED } from '../model/phases.js';
-import { isStepDone, sourceOf } from '../model/record.js';
-import { fenced } from '../model/untrusted.js';
+import { isStepDone, sourceOf, type WorkRecord } from '../model/record.js';
+import { MEDIUM, SMALL } from '../model/size.js';
+import { isSmall } from '../model/sizing.js';
+import { fenced, oneLine } from '../model/untrusted.js';
 import { codeChange, codePatches, forkPoint } from './diffs.js';
 import type { Mark } from './guard.js';
 import { commonView, conversation, list, shownDiff } from './prompt-parts.js';
+import { warmUp } from './step-kpi.js';
 import { upstreamOf } from './upstream.js';
 import { recordOf, type Workspace } from './workspace.js';
 
-export const allCriteria = ({ kickoff, spec }: WorkDocuments) => [
-  ...acceptanceCriteria(spec.text ?? ''),
-  ...successCriteria(kickoff.text ?? ''),
-];
+/** The maps of the codebase that each job needs. */
+const NEEDS: Partial<Record<JobName, Need[]>> = {
+  kickoff: ['STRUCTURE'],
+  spec: ['ARCHITECTURE', 'INTEGRATIONS'],
+  plan: ['ARCHITECTURE', 'STRUCTURE', 'TESTING'],
+  replan: ['ARCHITECTURE', 'STRUCTURE', 'TESTING'],
+  'review-plan': ['ARCHITECTURE'],
+  implement: ['STACK', 'CONVENTIONS', 'TESTING'],
+  'fix-code': ['CONVENTIONS', 'TESTING'],
+  'review-step': ['CONVENTIONS'],
+  'review-code': ['CONVENTIONS'],
+  verify: ['CONVENTIONS', 'TESTING'],
+};
+
+/** The user's checkout has the latest notes, committed or not, and no agent of this work can have edited it. */
+async function recall({ ref, store }: Workspace, occasion: Occasion) {
+  const { memory, notes } = await memoryFor(ref.repo, occasion);
+  for (const text of notes) store.note({ run: `memory ${digestOf(text)}`, number: 0, text });
+  return memory;
+}
 
 /** The changes that a job is about. Read-only agents cannot run git, so the diff comes with the prompt. */
-async function changeView(workspace: Workspace, run: AgentRun, documents: WorkDocuments, before: Mark) {
+async function changeView(
+  workspace: Workspace,
+  run: AgentRun,
+  documents: WorkDocuments,
+  record: WorkRecord,
+  before: Mark,
+) {
   const { git, isCode } = workspace;
   if (run.name === 'review-plan') {
     const paths = AUTHORED.map((kind) => documents[kind].path);
@@ -33,18 +62,33 @@ async function changeView(workspace: Workspace, run: AgentRun, documents: WorkDo
     return { changed: list(paths.filter(isCode).slice(0, 200)) };
   }
   if (run.name !== 'review-step' && run.name !== 'review-code' && run.name !== 'verify') return {};
-  const steps = planSteps(documents.plan.text ?? '').filter(({ id }) => id === (run.task ?? id));
+  const steps = stepsOf(documents, record).filter(({ id }) => id === (run.task ?? id));
   const from = run.task === undefined ? await forkPoint(workspace) : before.head;
-  const change = await codeChange(
-    workspace,
-    from,
-    before.tree,
-    steps.flatMap(({ files }) => files),
-  );
+  const change = await codeChange(workspace, from, before.tree, filesOf(steps, record));
   return {
     diff: shownDiff(change.patches),
     warnings: list(change.warnings),
     since: run.since && shownDiff(await codePatches(workspace, run.since, before.tree)),
+  };
+}
+
+/** The code that a work which began as small brings along, until a step of its plan has taken that up. */
+async function headStart(workspace: Workspace, record: WorkRecord, before: Mark) {
+  if (!record.sizing || isSmall(record) || Object.keys(record.plan?.steps ?? {}).length > 0) return undefined;
+  const since = async (from: string) =>
+    (await differences(workspace.git, from, before.tree)).map(({ path }) => path).filter(workspace.isCode);
+  const [all, uncommitted] = await Promise.all([forkPoint(workspace).then(since), since(before.head)]);
+  return list(all.slice(0, 200).map((path) => ({ path, uncommitted: uncommitted.includes(path) })));
+}
+
+function sizeView({ sizing }: WorkRecord, { name, updating }: AgentRun) {
+  return {
+    is: sizing && { [sizing.size]: true },
+    size: sizing?.size,
+    proposes: name === 'kickoff' && (!updating || sizing !== undefined),
+    chosen: sizing?.by === 'person',
+    limits: { ...SMALL, steps: MEDIUM.tasks },
+    expected: sizing?.files?.map((path) => `\`${oneLine(path, 300)}\``).join(', '),
   };
 }
 
@@ -55,17 +99,20 @@ export async function buildPrompt(
   before: Mark,
 ): Promise<string> {
   const { context, settings, store } = workspace;
-  const [record, brief, common, chat, change] = await Promise.all([
-    recordOf(workspace),
+  const record = await recordOf(workspace);
+  const [brief, common, chat, change, begun] = await Promise.all([
     store.brief.require(),
     commonView(workspace, run),
     store.chat.read(),
-    changeView(workspace, run, documents, before),
+    changeView(workspace, run, documents, record, before),
+    ['spec', 'plan', 'review-plan'].includes(run.name) && headStart(workspace, record, before),
   ]);
   const source = sourceOf(record, context.id);
-  const steps = planSteps(documents.plan.text ?? '');
+  const steps = stepsOf(documents, record);
   const step = steps.find(({ id }) => id === run.task);
-  const criteria = allCriteria(documents).filter(({ id }) => step?.covers.includes(id) ?? true);
+  if (step && run.name === 'implement') warmUp(workspace, step);
+  const criteria = criteriaOf(documents, step);
+  const measured = run.name === 'review-step' && settings.config.kpi.gate !== 'off';
   const said = brief.feedback.map(({ author, where, body }) => `${where}, by ${author}:\n${body}`);
   const gaps = rateSpec(documents.kickoff.text ?? '', documents.spec.text ?? '').filter(
     ({ rating }) => rating !== 'ok',
@@ -73,17 +120,22 @@ export async function buildPrompt(
   const existing = (kind: keyof WorkDocuments) => documents[kind].text !== undefined && documents[kind].path;
   const view = {
     ...common,
+    ...sizeView(record, run),
+    begun,
     base: context.base,
     kickoff: documents.kickoff.path,
-    spec: documents.spec.path,
-    plan: documents.plan.path,
+    // A repository's own templates may name these for a small work too.
+    spec: documents[isSmall(record) ? 'kickoff' : 'spec'].path,
+    plan: documents[isSmall(record) ? 'kickoff' : 'plan'].path,
     review: existing('review'),
     log: existing('log'),
     revisions: existing('revisions'),
     editable: run.documents?.map((kind) => `\`${documents[kind].path}\``).join(' and '),
     may: Object.fromEntries(AUTHORED.map((kind) => [kind, run.documents?.includes(kind)])),
     updating: run.updating,
-    rates: run.name === 'verify',
+    rates: run.name === 'verify' || (measured && criteria.length > 0),
+    measured,
+    task: run.task,
     checklist: run.name === 'review-plan' || run.name === 'review-code',
     source: `${source.type} ${source.id}`,
     ticket: fenced(`${brief.title}\n\n${brief.body}`),
@@ -107,5 +159,13 @@ export async function buildPrompt(
     criteriaIds: criteria.map(({ id }) => id).join(', '),
     ...change,
   };
-  return render(`prompts/${run.name}`, view, settings.templates);
+  const name = `prompts/${run.name}`;
+  const bare = await render(name, view, settings.templates);
+  const memory = await recall(workspace, {
+    feature: !isSmall(record),
+    needs: NEEDS[run.name],
+    touches: (step ? [step] : steps).flatMap(({ files }) => files),
+    promptTokens: tokensIn(bare),
+  });
+  return memory ? render(name, { ...view, memory }, settings.templates) : bare;
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Role } from './config.js';
 import { describeIssues } from './errors.js';
 import { SEVERITIES } from './findings.js';
+import { sizeProposal, type SizeProposal } from './size.js';
 import { clip } from './untrusted.js';
 
 /** Everything that an agent can be asked to do. Each has a prompt in `templates/prompts/<name>.md`, or for a task loop, `task-<name>.md`. */
@@ -63,7 +64,20 @@ const answerSchema = z.object({
   ideas: optional(z.array(prose(300)).max(10)),
 });
 
-export type Answer = z.infer<typeof answerSchema>;
+/** A proposal may be the bare word. */
+const kickoffSchema = answerSchema.extend({
+  size: optional(
+    z.preprocess(
+      (value) => (typeof value === 'string' ? { size: value } : value),
+      sizeProposal.extend({
+        size: word(sizeProposal.shape.size.options),
+        reason: prose(500).default('The agent gave no reason.'),
+      }),
+    ),
+  ),
+});
+
+export type Answer = z.infer<typeof answerSchema> & { size?: SizeProposal | undefined };
 export type CriterionRating = Answer['criteria'][number];
 
 export interface Expected {
@@ -80,11 +94,11 @@ export function readAnswer(
   expected: Expected,
 ): { answer: Answer } | { problem: string } {
   const judges = JOBS[job].may === 'read' && job !== 'chat';
-  const addressed =
-    output.json && ['summary', 'questions', 'blocked'].some((key) => key in (output.json ?? {}));
+  const keys = ['summary', 'questions', 'blocked', ...(job === 'kickoff' ? ['size'] : [])];
+  const addressed = output.json && keys.some((key) => key in (output.json ?? {}));
   if (judges && !output.json) return { problem: 'it holds no JSON object' };
   const given = judges ? output.json : addressed ? { summary: '', ...output.json } : { summary: output.text };
-  const parsed = answerSchema.safeParse(given);
+  const parsed = (job === 'kickoff' ? kickoffSchema : answerSchema).safeParse(given);
   if (!parsed.success) return { problem: describeIssues(parsed.error) };
   const problem = judges ? reviewProblem(parsed.data, expected) : undefined;
   return problem ? { problem } : { answer: parsed.data };

@@ -2,8 +2,18 @@ import type { Answer, CriterionRating, Verdict } from './answers.js';
 import type { CheckResult } from './checks.js';
 import type { Config } from './config.js';
 import type { Finding, Findings } from './findings.js';
+import { metricsOf, type Kpi } from './kpi.js';
 import type { Authored, Next } from './phases.js';
-import { isStepDone, recordedSource, type PullRequestLink, type Source, type WorkRecord } from './record.js';
+import {
+  isStepDone,
+  recordedSource,
+  type PullRequestLink,
+  type Source,
+  type StepKpi,
+  type WorkRecord,
+} from './record.js';
+import type { SizeProposal } from './size.js';
+import { isSmall, sizingAfter, withSizing, type Sizing } from './sizing.js';
 
 export interface Review {
   target: 'plan' | 'code' | 'pr';
@@ -38,6 +48,12 @@ export interface FinishedTask {
   advice: Finding[];
 }
 
+/** What a step's review adds to the evidence for its KPIs. */
+export interface Judged {
+  ratings?: CriterionRating[] | undefined;
+  patterns?: Answer['patterns'];
+}
+
 /** Something worth a commit. */
 export type Milestone =
   | {
@@ -46,10 +62,12 @@ export type Milestone =
       mode: 'create' | 'update' | 'revise';
       reason: string;
       summary: string;
+      proposal?: SizeProposal | undefined;
     }
+  | { kind: 'size'; sizing: Sizing }
   | { kind: 'edit'; document: Authored }
   | { kind: 'review'; review: Review }
-  | { kind: 'step'; task: FinishedTask }
+  | { kind: 'step'; task: FinishedTask; judged?: Judged }
   | { kind: 'repair'; reason: string }
   | { kind: 'merge'; commit: string }
   | { kind: 'restack'; base: string; baseCommit: string }
@@ -63,6 +81,10 @@ export interface Facts {
   steps: { id: string; title: string }[];
   codeDigest: string;
   notes: string[];
+  /** The number of the kickoff's success criteria. */
+  criteria: number;
+  hasSpec: boolean;
+  kpi: Kpi | undefined;
 }
 
 const afterReview: Record<Verdict, Next> = {
@@ -78,12 +100,17 @@ export function recordAfter(record: WorkRecord, milestone: Milestone, facts: Fac
     case 'edit': {
       const { document } = milestone;
       const edited = afterDocument(record, { document, mode: 'update' }, facts);
-      return { ...edited, current: record.current, next: record.next };
+      return document === 'kickoff' ? edited : { ...edited, current: record.current, next: record.next };
     }
+    case 'size':
+      return withSizing(record, milestone.sizing);
     case 'review': {
       const { target, verdict } = milestone.review;
       const leavesPhase = target === 'pr' || (target === 'code' && verdict !== 'request-changes');
-      return leavesPhase ? record : { ...record, current: 'wf4-review', next: afterReview[verdict] };
+      if (leavesPhase) return record;
+      // A small work has no plan to go back to. Its verification takes up the findings.
+      if (isSmall(record)) return { ...record, next: 'wf6-verify', verify: undefined };
+      return { ...record, current: 'wf4-review', next: afterReview[verdict] };
     }
     case 'step':
       return afterStep(record, milestone.task.id, facts);
@@ -121,6 +148,7 @@ export function recordAfter(record: WorkRecord, milestone: Milestone, facts: Fac
         ...record,
         current: 'wf7-pr',
         next: 'complete',
+        sizing: record.sizing && { ...record.sizing, settled: true },
         ...(milestone.pr && { pr: { ...record.pr, ...milestone.pr } }),
       };
     case 'promotion': {
@@ -136,8 +164,12 @@ export function recordAfter(record: WorkRecord, milestone: Milestone, facts: Fac
 
 function afterDocument(
   record: WorkRecord,
-  { document, mode }: { document: Authored; mode: 'create' | 'update' | 'revise' },
-  { now, steps }: Facts,
+  {
+    document,
+    mode,
+    proposal,
+  }: Pick<Extract<Milestone, { kind: 'document' }>, 'document' | 'mode' | 'proposal'>,
+  { now, steps, criteria, hasSpec }: Facts,
 ): WorkRecord {
   if (document === 'spec') return { ...record, current: 'wf2-spec', next: 'wf3-plan' };
   if (document === 'plan') {
@@ -151,19 +183,36 @@ function afterDocument(
   }
   const revision = mode === 'create' ? 1 : (record.kickoff?.revision ?? 1) + 1;
   const revised = { ...record, kickoff: { ...record.kickoff, revision, last_updated: now } };
-  if (mode === 'update') return revised;
+  const sizing = sizingAfter(record.sizing, { mode, proposal, criteria, hasSpec });
+  if (mode === 'update') return withSizing(revised, sizing);
   const plan = record.plan && { ...record.plan, current_step: 0, steps: {} };
-  return { ...revised, current: 'wf1-kickoff', next: 'wf2-spec', plan, verify: undefined };
+  return withSizing(
+    { ...revised, current: 'wf1-kickoff', next: 'wf2-spec', plan, verify: undefined },
+    sizing,
+  );
 }
 
-function afterStep(record: WorkRecord, id: string, { now, steps }: Facts): WorkRecord {
+function recordedKpi(kpi: Kpi): StepKpi {
+  const { overall_score: score, threshold, passed_threshold: passed, measured_weight } = kpi;
+  const recorded: StepKpi = { score, threshold, passed, measured_weight, metrics: {}, unmeasured: {} };
+  for (const { name, value, evidence } of metricsOf(kpi)) {
+    if (value === null) recorded.unmeasured[name] = evidence.replace(/^unmeasured: /, '');
+    else recorded.metrics[name] = value;
+  }
+  return recorded;
+}
+
+function afterStep(record: WorkRecord, id: string, { now, steps, kpi }: Facts): WorkRecord {
   const title = steps.find((step) => step.id === id)?.title;
   const firstOpen = steps.findIndex((step) => step.id !== id && !isStepDone(record, step.id));
   const plan = {
     ...record.plan,
     total_steps: steps.length,
     current_step: firstOpen === -1 ? steps.length : firstOpen,
-    steps: { ...record.plan?.steps, [id]: { status: 'completed', completed_at: now, title } },
+    steps: {
+      ...record.plan?.steps,
+      [id]: { status: 'completed', completed_at: now, title, kpi: kpi && recordedKpi(kpi) },
+    },
   };
   return {
     ...record,

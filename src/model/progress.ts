@@ -1,6 +1,7 @@
 import type { Finding } from './findings.js';
 import { isBefore, PHASES, type Authored, type Next, type Phase } from './phases.js';
 import type { Ledger, PullRequestLink, Source } from './record.js';
+import type { Sizing } from './sizing.js';
 import type { Task } from './task.js';
 
 /** Names a work to an activity. What it stands for (commands, prompts, ticket text) stays on the worker's disk. */
@@ -36,6 +37,11 @@ export interface Progress {
   merging: boolean;
   /** Whether its ticket may hold a stranger's edit that nobody has approved. */
   unvetted: boolean;
+  sizing?: Sizing | undefined;
+  /** Whether a spec has been begun, after which the work cannot become small. */
+  hasSpec?: boolean;
+  /** Why a small work's real change is too much for one, if it is. */
+  outgrown?: string | undefined;
 }
 
 const covers: Record<Phase, keyof Progress['digests']> = {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { phaseId, type Next, type Phase } from './phases.js';
+import { sizingSchema } from './sizing.js';
 import { nothingSpent, type Spend } from './spend.js';
 import type { Task } from './task.js';
 
@@ -32,6 +33,18 @@ const sourceSchema = z.looseObject({
 const approvalSchema = z.looseObject({ digest: z.string(), at: z.string() });
 const overrideSchema = z.looseObject({ phase: z.string(), what: z.string(), at: z.string() });
 
+const kpiSchema = z.looseObject({
+  score: z.number().nullable(),
+  threshold: z.number(),
+  /** `null` where too little was measured to tell. */
+  passed: z.boolean().nullable(),
+  measured_weight: z.number(),
+  metrics: z.record(z.string(), z.number()),
+  /** The other metrics, each with the reason. */
+  unmeasured: z.record(z.string(), z.string()),
+});
+export type StepKpi = z.infer<typeof kpiSchema>;
+
 export const recordSchema = z.looseObject({
   format: z.int().max(RECORD_FORMAT, 'written by a newer specloom; upgrade to open it').optional(),
   current: unlessEmpty(z.union([phaseId, z.literal('complete')], 'expected a phase id such as wf2-spec')),
@@ -50,6 +63,7 @@ export const recordSchema = z.looseObject({
       .optional(),
   }),
   kickoff: z.looseObject({ revision: count, last_updated: z.string().nullish() }).nullish(),
+  sizing: sizingSchema.optional(),
   plan: z
     .looseObject({
       total_steps: count.default(0),
@@ -61,6 +75,7 @@ export const recordSchema = z.looseObject({
             status: z.string(),
             completed_at: z.string().nullish(),
             title: z.string().optional(),
+            kpi: kpiSchema.optional(),
           }),
         )
         .default({}),

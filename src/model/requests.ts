@@ -2,6 +2,8 @@ import { z } from 'zod';
 import { ticketId } from './names.js';
 import { AUTHORED, isBefore, phaseId, phaseName, writtenIn, type Authored, type Phase } from './phases.js';
 import type { Progress } from './progress.js';
+import { size, type Size } from './size.js';
+import { isSmall, SKIPPED_WHEN_SMALL } from './sizing.js';
 import { taskRefusal } from './task.js';
 
 export const personText = z.string().trim().min(1, 'must not be empty').max(20_000);
@@ -31,6 +33,7 @@ export const requestSchema = z.discriminatedUnion('action', [
     reviews: z.array(z.int()).max(100).optional(),
   }),
   z.strictObject({ action: z.literal('restack'), catchUp: z.boolean().optional() }),
+  z.strictObject({ action: z.literal('resize'), size, until: phaseId.optional() }),
 ]);
 
 export type Request = z.infer<typeof requestSchema>;
@@ -39,6 +42,7 @@ export type Request = z.infer<typeof requestSchema>;
 export const proceeds = (request: Request) =>
   request.action === 'mend' ||
   request.action === 'restack' ||
+  request.action === 'resize' ||
   (request.action === 'revise' && request.proceed === true);
 
 /** Whether the request moves the work forward, which a waiting gate forbids. */
@@ -55,9 +59,15 @@ export function requestRefusal(request: Request, progress: Progress): string | u
     case 'next':
       return undefined;
     case 'phase':
-      return phaseRefusal(request.phase, request.step, progress);
+      return skipped(request.phase, progress) ?? phaseRefusal(request.phase, request.step, progress);
     case 'update':
-      return needs(request.document) ?? tooEarly(writtenIn[request.document], progress);
+      return (
+        skipped(writtenIn[request.document], progress) ??
+        needs(request.document) ??
+        tooEarly(writtenIn[request.document], progress)
+      );
+    case 'resize':
+      return needs('kickoff') ?? resizeRefusal(request.size, progress);
     case 'revise':
     case 'chat':
       return needs('kickoff');
@@ -77,6 +87,26 @@ export function requestRefusal(request: Request, progress: Progress): string | u
   }
 }
 
+export const resizeCommand = ({ source }: Progress) =>
+  `specloom start ${source.type}=${source.id} --size medium`;
+
+function skipped(phase: Phase, progress: Progress): string | undefined {
+  if (!isSmall(progress) || !SKIPPED_WHEN_SMALL.includes(phase)) return undefined;
+  const remedy =
+    progress.next === 'complete'
+      ? 'To change it, run: specloom kickoff revise "<what to change>"'
+      : `To go on, run: specloom next. For the full pipeline, run: ${resizeCommand(progress)}`;
+  return `The work is small, so it has no spec, plan or plan review. ${remedy}`;
+}
+
+function resizeRefusal(wanted: Size, { next, sizing, hasSpec }: Progress): string | undefined {
+  if (next === 'complete') return 'The work is complete.';
+  if (wanted === sizing?.size) return `The work is ${wanted} already.`;
+  if (wanted !== 'small') return undefined;
+  if (sizing?.by === 'diff') return `The work cannot be small. ${sizing.reason}`;
+  return hasSpec ? 'The work has a spec, so it cannot become small.' : undefined;
+}
+
 function tooEarly(phase: Phase, { next }: Progress): string | undefined {
   if (next === 'complete' || !isBefore(next, phase)) return undefined;
   const why = phase === 'wf7-pr' ? 'The work is not verified' : `It is too early for ${phaseName(phase)}`;
@@ -94,7 +124,9 @@ function phaseRefusal(phase: Phase, step: number | undefined, progress: Progress
     return 'The work has changed since it was verified. Run: specloom verify';
   if (phase === next) return undefined;
   if (phase === 'wf5-implement')
-    return 'Every step is done. To add one, run: specloom plan update "<what to add>"';
+    return isSmall(progress)
+      ? 'Its one step is done. To change it, run: specloom kickoff revise "<what to change>"'
+      : 'Every step is done. To add one, run: specloom plan update "<what to add>"';
   const repeatable = !isBefore(phase, 'wf4-review');
   return repeatable
     ? undefined

@@ -1,5 +1,6 @@
 import { isBefore, phaseName, PHASES } from './phases.js';
 import { dueNext, isStepDone, ledgerOf, pullRequestOf, sourceOf, type WorkRecord } from './record.js';
+import { SKIPPED_WHEN_SMALL, type Sizing } from './sizing.js';
 import { describeSpend, nothingSpent } from './spend.js';
 import { inlineText } from './untrusted.js';
 import type { WorkStatus } from './work.js';
@@ -19,6 +20,8 @@ export const blankStatus = (repo: string, workflowId: string): WorkStatus => ({
   baseCommit: null,
   worktree: null,
   steps: { done: 0, total: 0 },
+  size: null,
+  sizeReason: null,
   gates: [],
   pr: null,
   prText: null,
@@ -27,6 +30,11 @@ export const blankStatus = (repo: string, workflowId: string): WorkStatus => ({
   reply: null,
   error: null,
   events: [],
+});
+
+export const shownSize = (sizing: Sizing | undefined) => ({
+  size: sizing?.size ?? null,
+  sizeReason: sizing?.reason ?? null,
 });
 
 /** The status of a work that no workflow is running. */
@@ -50,17 +58,21 @@ export function recordedStatus(start: WorkStatus, id: string, record: WorkRecord
     base: record.git.base ?? null,
     baseCommit: record.git.base_commit ?? null,
     steps: { done, total },
+    ...shownSize(record.sizing),
     pr: pullRequestOf(record),
     spend: start.spend.agentRuns > spend.agentRuns ? start.spend : spend,
   };
 }
 
-/** Such as `✓ kickoff  ▶ spec  · plan`. */
-export function phaseMarks({ next, phase: active, doing, steps, gates, waitingFor }: WorkStatus): string[] {
+/** Such as `✓ kickoff  ▶ spec  · plan`. A dash marks a phase that the work skips. */
+export function phaseMarks(status: WorkStatus): string[] {
+  const { next, phase: active, doing, steps, size, gates, waitingFor } = status;
   const current = doing !== null ? active : (waitingFor?.gate ?? next);
   return PHASES.map((phase) => {
+    if (size === 'small' && SKIPPED_WHEN_SMALL.includes(phase)) return `– ${phaseName(phase)}`;
     const mark = phase === current ? '▶' : isBefore(phase, next) ? '✓' : '·';
     const notes = [
+      phase === 'wf1-kickoff' && size,
       phase === 'wf5-implement' && steps.total > 0 && `${steps.done}/${steps.total}`,
       gates.includes(phase) && 'gate',
     ].filter(Boolean);
@@ -89,6 +101,7 @@ export function statusMarkdown(status: WorkStatus): string {
     details.map((line) => `- ${inlineText(line, 300)}`).join('\n'),
     waitingFor && `**Next:** ${waitingFor.commands.map((command) => `\`${command}\``).join(' or ')}`,
     error && `**Error:** ${inlineText(error)}`,
+    status.size && `**Size:** ${status.size}. ${inlineText(status.sizeReason ?? '')}`,
     branch && `**Branch:** \`${branch}\` from \`${base ?? ''}\``,
     `**Spend:** ${describeSpend(spend, budget ?? undefined)}`,
     pullRequestLine(status),

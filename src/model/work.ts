@@ -3,6 +3,7 @@ import { JIRA_KEY, ticketId, workId, workType } from './names.js';
 import { phaseId, type Next, type Phase } from './phases.js';
 import type { PullRequestLink, Source } from './record.js';
 import { personText, requestSchema } from './requests.js';
+import { size, type Size } from './size.js';
 import type { Budget, Spend } from './spend.js';
 import { oneLine } from './untrusted.js';
 
@@ -60,6 +61,7 @@ export const workInput = z
     base: branchName.optional(),
     noBranch: z.boolean().optional(),
     yes: z.boolean().optional(),
+    size: size.optional(),
     until: phaseId.optional(),
     budget: budgetInput.optional(),
     reloadConfig: z.boolean().optional(),
@@ -175,6 +177,9 @@ export interface WorkStatus {
   baseCommit: string | null;
   worktree: string | null;
   steps: { done: number; total: number };
+  /** `null` until the kickoff, and for a work that was given none. */
+  size: Size | null;
+  sizeReason: string | null;
   gates: Phase[];
   pr: PullRequestLink | null;
   /** The file that holds the pull request's text. */

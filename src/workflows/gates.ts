@@ -1,6 +1,9 @@
 import { describeFinding } from '../model/findings.js';
 import { isBefore, phaseName, type Phase } from '../model/phases.js';
 import { gateDigest } from '../model/progress.js';
+import { resizeCommand } from '../model/requests.js';
+import { isSmall } from '../model/sizing.js';
+import { oneLine } from '../model/untrusted.js';
 import { activities, causeOf } from './activities.js';
 import { writeDocument } from './phases/documents.js';
 import { rework } from './phases/verify.js';
@@ -58,6 +61,18 @@ async function reasonFor(run: WorkRun, { message }: Extract<Reply, { name: 'reje
   return reply?.name === 'answer' ? reply.message.text : '';
 }
 
+function sizeDetails({ progress }: WorkRun): string[] {
+  const { sizing } = progress;
+  if (!sizing) return [];
+  const size = `Size: ${sizing.size}. ${sizing.reason}`;
+  if (!isSmall(progress) || progress.next !== 'wf5-implement') return [size];
+  return [
+    size,
+    ...(sizing.files?.length ? [oneLine(`Files: ${sizing.files.join(', ')}`, 1000)] : []),
+    `The code comes next, with no spec or plan. For the full pipeline, run: ${resizeCommand(progress)}`,
+  ];
+}
+
 export async function passGate(run: WorkRun, gate: Phase): Promise<void> {
   const { documents, worktree } = run.place;
   const wait: Wait = {
@@ -69,6 +84,7 @@ export async function passGate(run: WorkRun, gate: Phase): Promise<void> {
       isBefore(gate, 'wf5-implement')
         ? `The documents are in ${documents}`
         : `The code is in ${worktree ?? ''}`,
+      ...sizeDetails(run),
     ],
     commands: ['specloom approve', 'specloom reject "<why>"'],
   };

@@ -9,7 +9,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { Opened } from '../activities/open.js';
-import { proceeds } from '../model/requests.js';
+import { proceeds, requestRefusal } from '../model/requests.js';
 import { workInput, type State, type WorkInput, type WorkStatus } from '../model/work.js';
 import { activities, causeOf, kindOf } from './activities.js';
 import { announce } from './announce.js';
@@ -76,7 +76,18 @@ function begin(
   if (!carried)
     board.say(`${run.ref.id} is on ${branch ?? ''}, from ${base ?? ''} at ${baseCommit?.slice(0, 8) ?? ''}`);
   for (const note of opened.notes) board.say(note);
+  run.request ??= resizeFor(input, run);
   return run;
+}
+
+/** A new work has its size from the start. One that is taken up again may be given another. */
+function resizeFor({ size, until }: WorkInput, { progress, board }: WorkRun): WorkRun['request'] {
+  if (size === undefined || size === progress.sizing?.size) return undefined;
+  const request = { action: 'resize', size, until } as const;
+  const refusal = requestRefusal(request, progress);
+  if (refusal === undefined) return request;
+  board.say(`The size ${size} is not applied. ${refusal}`);
+  return undefined;
 }
 
 /** An open pull request outlives its work. */

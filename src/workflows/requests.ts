@@ -6,6 +6,7 @@ import { writeDocument } from './phases/documents.js';
 import { runPhase } from './phases/index.js';
 import { restack } from './phases/restack.js';
 import { reviewCode, reviewPullRequest } from './phases/review.js';
+import { resize } from './phases/size.js';
 import { mend } from './phases/verify.js';
 import type { WorkRun } from './run.js';
 
@@ -73,6 +74,9 @@ async function perform(run: WorkRun, request: Request): Promise<unknown> {
       return request.target === 'code' ? reviewCode(run) : reviewPullRequest(run);
     case 'promote':
       return promote(run, request);
+    case 'resize':
+      run.hold = request.until;
+      return resize(run, request.size);
     case 'mend':
       run.isRound = true;
       return mend(run, request);

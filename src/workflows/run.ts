@@ -8,8 +8,10 @@ import type { Milestone } from '../model/milestones.js';
 import { isBefore, type Phase } from '../model/phases.js';
 import { dueGate, type Progress } from '../model/progress.js';
 import type { Ledger } from '../model/record.js';
-import type { Request } from '../model/requests.js';
+import { resizeCommand, type Request } from '../model/requests.js';
+import { gatesFor, isSmall } from '../model/sizing.js';
 import { addSpend } from '../model/spend.js';
+import { shownSize } from '../model/status.js';
 import { oneLine } from '../model/untrusted.js';
 import { WAITS } from '../model/work.js';
 import { activities, causeOf, kindOf, type Activities } from './activities.js';
@@ -78,7 +80,7 @@ export class WorkRun {
   }
 
   get dueGate(): Phase | undefined {
-    return dueGate(this.rules.gates, this.progress, this.ledger.approvals);
+    return dueGate(gatesFor(this.rules.gates, this.progress), this.progress, this.ledger.approvals);
   }
 
   get isComplete(): boolean {
@@ -100,7 +102,8 @@ export class WorkRun {
       next,
       steps,
       pr,
-      gates,
+      ...shownSize(this.progress.sizing),
+      gates: gatesFor(gates, this.progress),
       budget,
       spend: this.ledger.spend,
     });
@@ -125,6 +128,7 @@ export class WorkRun {
   async wait(wait: Wait, options?: WaitOptions): Promise<Reply | undefined> {
     const shown = Object.assign(wait, {
       details: (wait.details ?? []).slice(0, 30),
+      commands: wait.commands.flatMap((command) => this.inPlaceOf(command)),
       since: new Date().toISOString(),
     });
     const rest = () => {
@@ -148,6 +152,12 @@ export class WorkRun {
     if (reply?.name === 'answer')
       this.untold = { question: [wait.reason, ...shown.details].join(' '), answer: reply.message.text };
     throw new Redirect();
+  }
+
+  /** A small work has no plan to update. */
+  private inPlaceOf(command: string): string[] {
+    if (!isSmall(this.progress) || !command.startsWith('specloom plan update')) return [command];
+    return [command.replace('plan', 'kickoff'), resizeCommand(this.progress)];
   }
 
   private async werePlansEdited(): Promise<boolean> {

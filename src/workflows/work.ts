@@ -4,11 +4,13 @@ import { runWork, type Carried } from './lifetime.js';
 import { adoptEdits } from './phases/documents.js';
 import { runPhase } from './phases/index.js';
 import { restack } from './phases/restack.js';
+import { outgrow } from './phases/size.js';
 import { serveRequest } from './requests.js';
 import type { WorkRun } from './run.js';
 
 /**
- * Takes one ticket through kickoff, spec, plan, review, implement and verify to a pull request.
+ * Takes one ticket through kickoff, spec, plan, review, implement and verify to a pull request. A small one
+ * goes from its kickoff straight to implement, for as long as its change stays small.
  * The input is a `WorkInput`, and is validated here because any client can send it.
  */
 export function work(input: unknown, carried?: Carried): Promise<WorkStatus> {
@@ -21,6 +23,7 @@ async function takeTurn(run: WorkRun): Promise<void> {
   if (run.progress.unvetted) await vetTicket(run);
   if (run.progress.merging) await restack(run, 'sync');
   await adoptEdits(run);
+  if (run.progress.outgrown) await outgrow(run, run.progress.outgrown);
   const { request, dueGate } = run;
   const { next } = run.progress;
   run.request = undefined;

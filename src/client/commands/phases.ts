@@ -136,7 +136,7 @@ export const revise: Handler = async (invocation) => {
     );
     for (const line of [instruction, ...describeFeedback(brief)]) invocation.progress(`- ${line}`);
     answered(
-      (await askYes('Revise the kickoff with this? The spec and the plan are then done again.')) || undefined,
+      (await askYes('Revise the kickoff with this? All that builds on it is then done again.')) || undefined,
     );
   }
   return run(invocation, found, { action: 'revise', instruction });

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { z } from 'zod';
 import { currentBranch, requireIdentity } from '../../adapters/git/repository.js';
 import { remoteHead } from '../../adapters/git/remote.js';
 import { listWorks, workForTicket } from '../../adapters/git/works.js';
@@ -12,11 +13,13 @@ import { validate } from '../../formats/json.js';
 import { readLocalState } from '../../formats/work/records.js';
 import { workStore } from '../../formats/work/store.js';
 import { unknownKeys } from '../../model/config.js';
-import { inputError } from '../../model/errors.js';
+import { inputError, messageOf, SpecloomError } from '../../model/errors.js';
+import { SIZES } from '../../model/size.js';
 import { workInput, type WorkInput, type WorkStatus } from '../../model/work.js';
 import { answered, askChoice, askText, askYes } from '../ask.js';
 import { attend, report } from '../attend.js';
-import { budgetOf, type Handler, type Invocation } from '../invocation.js';
+import type { WorkHandle } from '../client.js';
+import { budgetOf, oneOf, optionsOf, type Handler, type Invocation } from '../invocation.js';
 import { describeWork, openProject, type Project, type Work } from '../project.js';
 import { connect, runningWork } from '../session.js';
 
@@ -132,6 +135,10 @@ async function changedInput(
     ],
     [input.type && !work.id.startsWith(`${input.type}-`), `type= is not applied: the work is ${work.id}.`],
     [
+      input.size && input.size !== work.status.size && work.status.state === 'completed',
+      '--size is not applied: the work is complete.',
+    ],
+    [
       input.noBranch && work.context?.worktree !== repository.root,
       '--no-branch is not applied: the work has a branch of its own.',
     ],
@@ -150,11 +157,30 @@ function unappliedFlags({ yes, until, budget }: WorkInput, { gates }: WorkStatus
   ];
 }
 
+/** Says whether a running work took another size, and so went on. */
+async function resized(
+  { progress }: Invocation,
+  handle: WorkHandle,
+  { size, until }: WorkInput,
+  seen: WorkStatus,
+): Promise<boolean> {
+  if (size === undefined || size === seen.size) return false;
+  try {
+    await handle.request({ action: 'resize', size, until });
+    return true;
+  } catch (error) {
+    if (!(error instanceof SpecloomError) || error.kind !== 'input') throw error;
+    progress(`warning: --size is not applied. ${messageOf(error)}`);
+    return false;
+  }
+}
+
 export async function startWork(
   invocation: Invocation,
 ): Promise<{ status: WorkStatus; link: string | null }> {
   const { options, progress } = invocation;
   const { yes, until, base } = options;
+  const { size } = optionsOf(invocation, z.object({ size: z.string().optional() }));
   // Loading the client overlaps with waiting for git.
   const [project] = await Promise.all([openProject(invocation), import('../client.js')]);
   const { home, repository } = project;
@@ -164,6 +190,7 @@ export async function startWork(
     yes,
     until,
     base,
+    size: size === undefined ? undefined : oneOf('--size', SIZES, size),
     budget: budgetOf(options),
   };
   const { source, ...rest } = validate(
@@ -198,9 +225,11 @@ export async function startWork(
   await saveEnvironment(home, repository.root);
   const seen = await handle.status();
   progress(`Attached to ${seen.id ?? handle.workflowId}, which is ${seen.state}.`);
-  const isHeld = seen.waitingFor?.kind === 'until';
+  const wentOn = await resized(invocation, handle, input, seen);
+  const isHeld = !wentOn && seen.waitingFor?.kind === 'until';
   if (isHeld) await handle.resume({ until, budget: input.budget });
-  for (const flag of unappliedFlags(isHeld ? { repo: input.repo, yes } : input, seen))
+  const left = wentOn ? { ...input, until: undefined } : input;
+  for (const flag of unappliedFlags(isHeld ? { repo: input.repo, yes } : left, seen))
     progress(`warning: ${flag}`);
   return { status: await attend(invocation, handle, seen), link: handle.link };
 }
@@ -218,7 +247,7 @@ export const kickoff: Handler = async (invocation) => {
     !options.yes &&
     status.id &&
     status.source?.type === 'local' &&
-    status.next === 'wf2-spec'
+    status.next === (status.size === 'small' ? 'wf5-implement' : 'wf2-spec')
   ) {
     const { github } = await readSettings((await openProject(invocation)).repository);
     if (github && (await askYes('Create a GitHub issue for this work as well?', false))) {

@@ -6,6 +6,7 @@ import { listWorks } from '../../adapters/git/works.js';
 import { existingDocuments, readDocuments } from '../../formats/work/layout.js';
 import { workStore } from '../../formats/work/store.js';
 import { recordedStatus } from '../../model/status.js';
+import { oneLine } from '../../model/untrusted.js';
 import { hasEnded, type WorkStatus } from '../../model/work.js';
 import { readRuntime } from '../../worker/runtime.js';
 import { configuredTarget } from '../../worker/target.js';
@@ -136,6 +137,7 @@ export const status: Handler = async (invocation) => {
   const files = await filesOf(project, work);
   const link = typeof handle === 'object' ? handle.link : null;
   const more: [string, string | null][] = [
+    ['Size', now.size && `${now.size}. ${oneLine(now.sizeReason ?? '', 600)}`],
     [
       'Worktree',
       files.worktree === null && now.state !== 'completed'

@@ -9,6 +9,7 @@ const opening = {
   '--from <file>': "read a local ticket's body from this file",
   '--base <branch>': 'the branch to start from, and to open the pull request against',
   '--no-branch': 'work on the checked-out branch, with no worktree',
+  '--size <size>': 'small, medium, large or complex, in place of the size that the kickoff proposes',
   '-y, --yes': 'run unattended: no gates and no dialogue',
   ...budget,
   ...detach,

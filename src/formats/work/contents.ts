@@ -1,7 +1,9 @@
 import type { Node } from '../../model/graph.js';
+import type { WorkRecord } from '../../model/record.js';
+import { isSmall } from '../../model/sizing.js';
 import { markdownTable, oneLine } from '../../model/untrusted.js';
 import { codeSpans, field, lineAt, listItems, sections, withBody, type Section } from '../markdown.js';
-import { namesOf, sectionNamed, withoutHeader } from './layout.js';
+import { namesOf, sectionNamed, withoutHeader, type WorkDocuments } from './layout.js';
 
 export interface Criterion {
   id: string;
@@ -92,6 +94,30 @@ export function planSteps(plan: string): PlanStep[] {
     covers: idsIn(field(step.body, ['Covers']) ?? step.text, 'AC'),
   }));
 }
+
+export const firstSentence = (text: string) =>
+  oneLine(text.split(/(?<=[.。!?])\s|\n\s*\n/)[0] ?? '', 500).replace(/^[-*] |[.。]$/g, '');
+
+/** The plan's steps, or for a small work whose kickoff is written, the one that this amounts to. */
+export function stepsOf({ kickoff, plan }: WorkDocuments, record: WorkRecord): PlanStep[] {
+  if (!isSmall(record)) return planSteps(plan.text ?? '');
+  if (!record.plan) return [];
+  const goal = sectionText(kickoff.text ?? '', 'Goal');
+  const title = oneLine(firstSentence(goal));
+  const covers = successCriteria(kickoff.text ?? '').map(({ id }) => id);
+  const files = record.sizing?.files ?? [];
+  return [{ id: '1', title, line: 1, text: goal, purpose: goal, files, dependencies: [], covers }];
+}
+
+/** The files that these steps may change without a warning. A small work that named none may change any. */
+export const filesOf = (steps: PlanStep[], record: WorkRecord) =>
+  isSmall(record) && !record.sizing?.files?.length ? ['*'] : steps.flatMap(({ files }) => files);
+
+/** All of a work's criteria, or those that one step covers. */
+export const criteriaOf = ({ kickoff, spec }: WorkDocuments, step?: PlanStep): Criterion[] =>
+  [...acceptanceCriteria(spec.text ?? ''), ...successCriteria(kickoff.text ?? '')].filter(
+    ({ id }) => step?.covers.includes(id) ?? true,
+  );
 
 const TABLE_ROWS = /^[ \t]*\|.*\n?/gm;
 

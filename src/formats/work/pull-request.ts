@@ -1,10 +1,11 @@
 import type { Source, WorkRecord } from '../../model/record.js';
 import { referenceTo } from '../../model/schedule.js';
+import { isSmall } from '../../model/sizing.js';
 import { describeSpend, type Spend } from '../../model/spend.js';
-import { clip, inert, inlineText, oneLine } from '../../model/untrusted.js';
+import { clip, inert, inlineText } from '../../model/untrusted.js';
 import { findFiles, readText } from '../files.js';
 import { sections, withBody } from '../markdown.js';
-import { acceptanceCriteria, planSteps, sectionText, successCriteria } from './contents.js';
+import { criteriaOf, firstSentence, sectionText, stepsOf } from './contents.js';
 import type { WorkDocuments } from './layout.js';
 import { bullets } from './reports.js';
 
@@ -38,9 +39,7 @@ export async function readPullRequestTemplate(root: string): Promise<string | un
 
 function titleOf(goal: string, source: Source): string {
   const suffix = source.type === 'local' ? '' : ` (${referenceTo(source)})`;
-  const sentence = inert(
-    oneLine(goal.split(/(?<=[.。!?])\s|\n\s*\n/)[0] ?? '', 500).replace(/^[-*] |[.。]$/g, ''),
-  );
+  const sentence = inert(firstSentence(goal));
   const room = 71 - suffix.length;
   const cut = clip(sentence, room);
   return (sentence.length > room ? cut.replace(/(?<=.{40})\s\S*$/, '…') : cut) + suffix;
@@ -48,10 +47,7 @@ function titleOf(goal: string, source: Source): string {
 
 function parts({ source, record, documents }: PullRequestFacts, goal: string): [string, string][] {
   const { verify, overrides = [] } = record;
-  const criteria = [
-    ...acceptanceCriteria(documents.spec.text ?? ''),
-    ...successCriteria(documents.kickoff.text ?? ''),
-  ];
+  const criteria = criteriaOf(documents);
   const checks = (verify?.checks ?? []).map(
     ({ name, result, detail }) => `[${result === 'passed' ? 'x' : ' '}] ${name}: ${result} (${text(detail)})`,
   );
@@ -70,7 +66,7 @@ function parts({ source, record, documents }: PullRequestFacts, goal: string): [
     : ticket;
   const all: [string, string][] = [
     ['Summary', bullets([goal, verify?.summary ?? ''].filter(Boolean).map(text))],
-    ['Changes', bullets(planSteps(documents.plan.text ?? '').map(({ title }) => text(title)))],
+    ['Changes', bullets(stepsOf(documents, record).map(({ title }) => text(title)))],
     [
       'Test Plan',
       `Checks that specloom ran:\n\n${bullets(checks)}\n\nAs rated by the reviewing agent:\n\n${bullets(ratings)}`,
@@ -83,7 +79,7 @@ function parts({ source, record, documents }: PullRequestFacts, goal: string): [
 }
 
 export function pullRequestText(facts: PullRequestFacts): { title: string; body: string } {
-  const { source, documents, template, link } = facts;
+  const { source, record, documents, template, link } = facts;
   const goal = sectionText(documents.kickoff.text ?? '', 'Goal') || (source.title ?? source.id);
   let body = template ?? '';
   const filled = new Set<string>();
@@ -94,8 +90,12 @@ export function pullRequestText(facts: PullRequestFacts): { title: string; body:
       : `${body.trimEnd()}\n\n## ${heading}\n\n${content}\n`;
     filled.add(slot?.title ?? heading);
   }
-  const links = Object.entries({ Kickoff: documents.kickoff, Spec: documents.spec, Plan: documents.plan });
-  const footer = links.map(([name, { path }]) => `[${name}](${link(path)})`).join(' · ');
+  const { kickoff, spec, plan } = documents;
+  const links = Object.entries({ Kickoff: kickoff, ...(!isSmall(record) && { Spec: spec, Plan: plan }) });
+  const footer = [
+    ...links.map(([name, { path }]) => `[${name}](${link(path)})`),
+    ...(record.sizing ? [`Size: ${record.sizing.size}`] : []),
+  ].join(' · ');
   return {
     title: titleOf(goal, source),
     body: `${body.trim()}\n\n---\n\n${footer} · ${describeSpend(facts.spend)}\n`,

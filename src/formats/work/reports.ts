@@ -1,6 +1,7 @@
 import { CHECKLIST } from '../../model/answers.js';
 import { describeCounts, locationOf, type Finding } from '../../model/findings.js';
 import type { FinishedTask, Review } from '../../model/milestones.js';
+import type { StepKpi } from '../../model/record.js';
 import { inlineText, markdownTable } from '../../model/untrusted.js';
 import { sections, withBody } from '../markdown.js';
 import { contentOf, type PlanStep } from './contents.js';
@@ -22,6 +23,10 @@ const table = (head: string[], rows: string[][]) =>
         head,
         rows.map((row) => row.map((cell) => inlineText(cell))),
       );
+
+/** A small work has no plan. */
+const basisOf = ({ kickoff, plan }: WorkDocuments): Record<string, string> =>
+  plan.text === undefined ? { Kickoff: linkTo(kickoff) } : { Plan: linkTo(plan) };
 
 export function reviewReport({ id, documents, now }: Reporting, review: Review): string {
   const { open, resolved } = review.findings;
@@ -58,7 +63,7 @@ export function reviewReport({ id, documents, now }: Reporting, review: Review):
     '## Notes',
     bullets(resolved.map((one) => `Closed: ${named(one)}`)),
   );
-  const header = { Plan: linkTo(documents.plan), Reviewed: now, Reviewer: review.reviewer };
+  const header = { ...basisOf(documents), Reviewed: now, Reviewer: review.reviewer };
   const latest = withHeader(body, { kind: 'review', id }, header);
   const earlier = documents.review.text?.replace(/^\s*# Review\b/i, '# Earlier Review');
   return earlier ? `${latest}\n---\n\n${earlier}` : latest;
@@ -76,9 +81,28 @@ function withRow(text: string, heading: string, head: string[], row: string[]): 
   return withBody(text, section, rows.test(section.body) ? extended : blocks(whole, section.body.trim()));
 }
 
+function kpiReport({ score, threshold, passed, measured_weight, metrics, unmeasured }: StepKpi): string {
+  const verdict = passed === null ? 'too little to judge by' : passed ? 'passed' : 'not passed';
+  return blocks(
+    `Score: ${score ?? 'none'} of 10, with evidence for ${measured_weight} of 100; ${verdict} (threshold ${threshold}).`,
+    bullets([
+      ...Object.entries(metrics).map(([name, value]) => `\`${name}\`: ${value}`),
+      ...Object.entries(unmeasured).map(([name, why]) => `\`${name}\`: unmeasured (${inlineText(why)})`),
+    ]),
+  );
+}
+
+interface LoggedStep {
+  step: PlanStep;
+  task: FinishedTask;
+  files: string[];
+  notes: string[];
+  kpi: StepKpi | undefined;
+}
+
 export function logWithStep(
   { id, documents, now }: Reporting,
-  { step, task, files, notes }: { step: PlanStep; task: FinishedTask; files: string[]; notes: string[] },
+  { step, task, files, notes, kpi }: LoggedStep,
 ): string {
   const entry = blocks(
     `## Step ${step.id}: ${inlineText(step.title)}`,
@@ -101,11 +125,12 @@ export function logWithStep(
     ),
     '### Test Result',
     bullets(task.checks.map(({ name, result, detail }) => `${name}: ${result} (${detail})`)),
+    ...(kpi ? ['### KPIs', kpiReport(kpi)] : []),
     `### Completed: ${now}`,
     '### Handover',
     inlineText(task.handover ?? 'None.'),
   );
-  const header = { Plan: linkTo(documents.plan), Started: task.startedAt };
+  const header = { ...basisOf(documents), Started: task.startedAt };
   const log = withHeader(documents.log.text ?? '', { kind: 'log', id }, header, ['Started']);
   const at = sectionNamed(sections(log), 'Final Summary')?.from ?? log.length;
   const fixes = task.mended.length > 0 ? `${task.mended.length} fixed on the way` : '';

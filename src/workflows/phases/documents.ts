@@ -4,6 +4,7 @@ import { AUTHORED, writtenIn, type Authored } from '../../model/phases.js';
 import { askAgent } from '../agent.js';
 import { askForRuling, reviewFix, sayFindings } from '../review-fix.js';
 import type { WorkRun } from '../run.js';
+import { saySize } from './size.js';
 
 /** A document counts once code has found no fault in it and it is committed. */
 export async function commitWhenValid(
@@ -12,6 +13,7 @@ export async function commitWhenValid(
   documents = [milestone.document],
 ): Promise<void> {
   const { document } = milestone;
+  const size = run.progress.sizing?.size;
   const writing = milestone.kind === 'document' ? document : null;
   await reviewFix({
     rounds: run.rules.limits.fix_rounds,
@@ -29,6 +31,7 @@ export async function commitWhenValid(
     },
     stuck: (open, why) => askForRuling(run, `The ${document}`, open, why),
   });
+  if (run.progress.sizing?.size !== size) saySize(run);
   for (const other of documents.filter((kind) => kind !== document && run.progress.edited.includes(kind))) {
     await commitWhenValid(run, { kind: 'edit', document: other });
   }
@@ -57,7 +60,7 @@ export async function writeDocument(
   const reason = job.instruction ?? 'Brought up to date';
   await commitWhenValid(
     run,
-    { kind: 'document', document, mode, reason, summary: answer.summary },
+    { kind: 'document', document, mode, reason, summary: answer.summary, proposal: answer.size },
     documents,
   );
   return changed;

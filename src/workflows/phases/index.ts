@@ -1,10 +1,9 @@
 import type { Published } from '../../activities/pull-request.js';
 import type { Phase } from '../../model/phases.js';
-import { nextTask } from '../../model/task.js';
 import type { WorkRun } from '../run.js';
-import { runTask } from '../task-loop.js';
 import { checkBaseline } from './baseline.js';
 import { writeDocument } from './documents.js';
+import { implement } from './implement.js';
 import { restack } from './restack.js';
 import { reviewPlan } from './review.js';
 import { verify } from './verify.js';
@@ -13,27 +12,6 @@ async function kickoff(run: WorkRun): Promise<void> {
   if (!run.baselineChecked) await checkBaseline(run);
   run.baselineChecked = true;
   await writeDocument(run, 'kickoff');
-}
-
-/** One step: the given one, or the first that is ready. */
-async function implement(run: WorkRun, step?: number): Promise<void> {
-  const { tasks } = run.progress;
-  const task = step === undefined ? nextTask(tasks) : tasks.find(({ id }) => id === String(step));
-  if (task) {
-    const name = `step ${task.id}`;
-    return runTask(run, {
-      id: task.id,
-      name,
-      implementing: `Implement ${name} of ${tasks.length}: ${task.title}`,
-      reviews: 'changes',
-      finish: (finished) => run.tryCommit(name, { kind: 'step', task: finished }),
-    });
-  }
-  await run.wait({
-    kind: 'error',
-    reason: 'No step of the plan is ready.',
-    commands: ['specloom plan update "<what to change>"'],
-  });
 }
 
 async function pr(run: WorkRun): Promise<void> {

@@ -7,6 +7,7 @@ import { Reviewer } from '../reviewer.js';
 import type { WorkRun } from '../run.js';
 import { fixCode } from '../task-loop.js';
 import { restack } from './restack.js';
+import { requireFit } from './size.js';
 
 const MAX_REWRITES = 2;
 
@@ -14,6 +15,7 @@ const MAX_REWRITES = 2;
 async function checkAndCommit(run: WorkRun, reason: string): Promise<ChecksRun & { faults: Finding[] }> {
   for (let rewrites = 0; ; rewrites++) {
     const checked = await run.check('Check the whole work');
+    await requireFit(run);
     const failures = checkFindings(checked.checks, run.ledger.knownFailures);
     if (failures.length > 0 || !checked.dirty) return { ...checked, faults: failures };
     const faults = await run.tryCommit('repair', { kind: 'repair', reason });
