@@ -1,4 +1,5 @@
 import { present, textsOf, type Kind, type Language, type Node } from './languages/language.js';
+import { nodesOf } from './parser.js';
 
 export interface Declaration {
   node: Node;
@@ -11,9 +12,6 @@ const TYPES: Kind[] = ['class', 'interface', 'enum', 'type'];
 const AS_MEMBER: Partial<Record<Kind, Kind>> = { function: 'method', variable: 'field' };
 
 export const isMember = ({ kind }: { kind: Kind }) => kind === 'method' || kind === 'field';
-
-export const nodesOf = (root: Node, types: string[]) =>
-  present(root.descendantsOfType(types)).filter(({ isNamed }) => isNamed);
 
 export function namesOf(node: Node, language: Language, path: string): string[] {
   const own = language.names?.[node.type];

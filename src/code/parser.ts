@@ -1,12 +1,12 @@
 import { createRequire } from 'node:module';
 import type { Parser } from '@vscode/tree-sitter-wasm';
 import { languageOf } from './languages/index.js';
-import type { Language, Node } from './languages/language.js';
+import { present, type Language, type Node } from './languages/language.js';
 
 const PACKAGE = '@vscode/tree-sitter-wasm';
 /** Larger files are generated, and WebAssembly never gives back the memory that one took. */
 const MAX_LENGTH = 2 << 20;
-const MAX_PARSE_MS = 5000;
+const MAX_MS = 5000;
 
 type Library = typeof import('@vscode/tree-sitter-wasm');
 const load = createRequire(import.meta.url);
@@ -41,6 +41,19 @@ function parserFor({ grammar }: Language): Promise<Parser> {
   return parser;
 }
 
+/** Of the file at hand: parsing and reading a tree are synchronous, so there is only ever one. */
+let deadline = 0;
+const isOverdue = () => performance.now() > deadline;
+const OVERDUE = new Error('The file took too long to read.');
+
+/** The nodes of these types, in order. A node's parent is found from the root, which is slow in a very deep tree. */
+export function* nodesOf(root: Node, types: string[]): Generator<Node> {
+  for (const node of present(root.descendantsOfType(types))) {
+    if (isOverdue()) throw OVERDUE;
+    if (node.isNamed) yield node;
+  }
+}
+
 /**
  * Lends `use` the syntax tree, which is freed when it returns: no node may be kept.
  * `undefined` for an unknown language, and for a file that is too large or too slow to parse.
@@ -53,8 +66,7 @@ export async function withTree<T>(
   const language = languageOf(path);
   if (!language || text.length > MAX_LENGTH) return undefined;
   const parser = await parserFor(language);
-  const deadline = performance.now() + MAX_PARSE_MS;
-  const isOverdue = () => performance.now() > deadline;
+  deadline = performance.now() + MAX_MS;
   const tree = parser.parse(text, null, { progressCallback: isOverdue });
   if (!tree) {
     // It would otherwise go on with this text at the next call.
@@ -63,6 +75,9 @@ export async function withTree<T>(
   }
   try {
     return use(tree.rootNode, language);
+  } catch (error) {
+    if (error === OVERDUE) return undefined;
+    throw error;
   } finally {
     tree.delete();
   }

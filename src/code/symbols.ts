@@ -1,6 +1,6 @@
-import { declarationsOf, namesOf, nodesOf } from './declarations.js';
+import { declarationsOf, namesOf } from './declarations.js';
 import { fieldText, type Kind, type Language, type Node } from './languages/language.js';
-import { withTree } from './parser.js';
+import { nodesOf, withTree } from './parser.js';
 
 export { isMember } from './declarations.js';
 export { isSourceFile, isTestFile } from './languages/index.js';
@@ -26,13 +26,21 @@ function functionName(node: Node, language: Language, path: string): string {
 }
 
 function functionsOf(root: Node, language: Language, path: string): Analysis['functions'] {
+  const found = [];
   let end = 0;
-  return nodesOf(root, language.functions).flatMap((node) => {
-    if (node.startIndex < end || !node.childForFieldName('body')) return [];
+  for (const node of nodesOf(root, language.functions)) {
+    if (node.startIndex < end || !node.childForFieldName('body')) continue;
     end = node.endIndex;
     const lines = node.endPosition.row - node.startPosition.row + 1;
-    return [{ name: functionName(node, language, path), line: lineOf(node), lines }];
-  });
+    found.push({ name: functionName(node, language, path), line: lineOf(node), lines });
+  }
+  return found;
+}
+
+function testsIn(root: Node, { tests }: Language): number {
+  let count = 0;
+  for (const node of nodesOf(root, Object.keys(tests))) if (tests[node.type]?.(node)) count++;
+  return count;
 }
 
 /** `undefined` for a file that cannot be parsed: one in an unknown language, or of several megabytes. */
@@ -46,7 +54,6 @@ export const analyse = (path: string, text: string): Promise<Analysis | undefine
       exported,
     })),
     functions: functionsOf(root, language, path),
-    tests: nodesOf(root, Object.keys(language.tests)).filter((node) => language.tests[node.type]?.(node))
-      .length,
+    tests: testsIn(root, language),
     hasErrors: root.hasError,
   }));

@@ -13,10 +13,11 @@ export interface Fidelity {
 
 /** Each further wildcard multiplies the time that a near miss takes. */
 const MAX_WILDCARDS = 4;
+const FOUR_IN_ONE_NAME = /(?:(?<!\*)\*+[^*/]+){3}\*/;
 
 export function isGlob(entry: string): boolean {
   const wildcards = entry.match(/\*+|\{/g)?.length ?? 0;
-  return wildcards > 0 && wildcards <= MAX_WILDCARDS;
+  return wildcards > 0 && wildcards <= MAX_WILDCARDS && !FOUR_IN_ONE_NAME.test(entry);
 }
 
 /** Brackets stand for themselves, as in `app/(shop)/[id]/*.tsx`. */

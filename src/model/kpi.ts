@@ -149,7 +149,8 @@ export const metricsOf = ({ kpi_scores }: Kpi) =>
   );
 
 /**
- * Holds a failed task only if it also fails on the metrics that it can change, so that there is always a way through.
+ * Holds a failed task only for metrics that it can change, so that there is always a way through: where these fail
+ * by themselves, or where one is under the threshold and mending them would pass the task.
  * Its findings are a judgement, which a person may overrule.
  */
 export function kpiGate(kpi: Kpi): { holds: boolean; note: string; findings: Finding[] } {
@@ -167,7 +168,11 @@ export function kpiGate(kpi: Kpi): { holds: boolean; note: string; findings: Fin
     name === 'unit_tests' ? value > 0 && ratio === 10 : !(name in REMEDIES);
   const changeable = all.filter((metric) => !isFixed(metric));
   const limits = all.filter((metric) => isFixed(metric) && metric.value < threshold);
-  if (missing.length === 0 && limits.length > 0 && round(weigh(changeable).mean ?? 10) >= threshold) {
+  const reaches = (metrics: typeof all) => round(weigh(metrics).mean ?? 10) >= threshold;
+  const weak = changeable.filter(({ value }) => value < threshold);
+  const couldPass =
+    weak.length > 0 && reaches(all.map((one) => (isFixed(one) ? one : { ...one, value: 10 })));
+  if (missing.length === 0 && limits.length > 0 && reaches(changeable) && !couldPass) {
     const named = limits.map(({ name, value }) => `${LIMITS[name] ?? ''} (${name} ${value})`).join('; ');
     return goOn(`${score} is under ${threshold} only for what the task cannot change: ${named}. Went on.`);
   }

@@ -118,6 +118,13 @@ describe('the gate', () => {
     });
   });
 
+  test('holds for one weak metric that would pass the task, though the others outweigh it', async () => {
+    const root = folderWith({ ...CODE, 'coverage.xml': '<coverage line-rate="0.75"/>' });
+    const kpi = await measure(root, { criteria: [{ id: 'AC-1', text: 'Adds', ticked: false }] });
+    expect(kpi.overall_score).toBe(7.36);
+    expect(kpiGate(kpi).findings[0].id).toBe('kpi-acceptance_criteria_met');
+  });
+
   test("holds for the three lowest metrics, going by the review's ratings and not the ticks", async () => {
     const root = folderWith({
       'src/cart.ts': `export function total() {${'\n'.repeat(50)}}\n`,
