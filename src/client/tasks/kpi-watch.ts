@@ -47,8 +47,11 @@ export async function watchTasks(scoring: Scoring, select: () => Promise<Selecti
   let knownProblems = '[]';
 
   async function refresh(): Promise<void> {
-    for (const one of (await select()).chosen.filter(wasTicked)) await lift(scoring, one).catch(complain);
     const selection = await select();
+    const ticked = selection.chosen.filter(wasTicked);
+    for (const one of ticked) await lift(scoring, one).catch(complain);
+    // Another box may have been ticked meanwhile.
+    if (ticked.length > 0) return refresh();
     const [edited, problems] = [selection.chosen.filter(wasEdited), JSON.stringify(selection.problems)];
     if (edited.length > 0 || problems !== knownProblems)
       report(invocation, await score(scoring, edited), selection);
