@@ -2,36 +2,14 @@ import { readTrail, record, RESERVED, type TaskEvent } from '../../formats/tasks
 import { Desk, inTurn } from '../../formats/tasks/desk.js';
 import type { Layout, News, Place } from '../../formats/tasks/layout.js';
 import { WORKS_FOLDER } from '../../formats/work/layout.js';
-import { inputError, SpecloomError } from '../../model/errors.js';
-import { dependencyFaults, inNumberOrder, taskIdIn } from '../../model/task-rules.js';
+import { inputError } from '../../model/errors.js';
+import { taskIdIn } from '../../model/task-rules.js';
 import type { TaskEntry } from '../../model/task.js';
 import { oneLine } from '../../model/untrusted.js';
 import { childrenOf, dependencyFrom, newTasks, refuseSplit, titleFrom } from './drafts.js';
 import { happeningsOf, unrecordedMoves } from './happenings.js';
+import { readList, settle } from './read-back.js';
 import type { Author, TaskChange, TaskDraft, TaskList, TaskSource } from './source.js';
-
-function readList(place: Place, layout: Layout, desk: Desk): TaskList {
-  try {
-    const { tasks: found, problems } = layout.read(desk);
-    const tasks = inNumberOrder(found);
-    const files = new Map(tasks.map(({ id, file }) => [id, file]));
-    const faults = dependencyFaults(
-      tasks,
-      problems.flatMap(({ ids }) => ids),
-    );
-    return {
-      tasks,
-      problems: [
-        ...problems,
-        ...faults.map((fault) => ({ file: files.get(fault.ids[0] ?? '') ?? place.path, ...fault })),
-      ],
-    };
-  } catch (error) {
-    if (!(error instanceof SpecloomError)) throw error;
-    const [, file = place.path, message = error.message] = /^(.*?): it( .*)$/.exec(error.message) ?? [];
-    return { tasks: [], problems: [{ file, message: message.replace(/^ /, 'It '), ids: [] }] };
-  }
-}
 
 const idsOf = ({ tasks, problems }: TaskList) => [
   ...new Set([...tasks.map(({ id }) => id), ...problems.flatMap(({ ids }) => ids)]),
@@ -78,34 +56,6 @@ interface Turn {
 export function openSource(root: string, place: Place, layout: Layout): TaskSource {
   const read = (desk: Desk) => readList(place, layout, desk);
 
-  /** Nothing is saved unless every task reads back with the status that it should have, and none has a new fault. */
-  function settle({ desk, before }: Turn, changes: News['changes'], growth: News['growth']): TaskEntry[] {
-    const wanted = new Map([
-      ...before.tasks.map(({ id, status }) => [id, status] as const),
-      ...[...changes].flatMap(([id, { status }]) => (status ? [[id, status] as const] : [])),
-    ]);
-    // A status may be derived from ticks, or from the file's own. Where that would move it, it is written out.
-    const pinned = () => {
-      const list = read(desk);
-      const moved = list.tasks.filter(({ id, status }) => (wanted.get(id) ?? status) !== status);
-      for (const task of moved) layout.change(desk, task, { status: wanted.get(task.id) });
-      return moved.length > 0 ? read(desk) : list;
-    };
-    layout.follow(desk, { tasks: pinned().tasks, changes, growth });
-    const { tasks, problems } = pinned();
-    const faulty = new Set(before.problems.flatMap(({ ids }) => ids));
-    const fault = problems.find(({ ids }) => ids.some((id) => !faulty.has(id)));
-    if (fault)
-      throw inputError(`${fault.file}: nothing was changed, since this would follow. ${fault.message}`);
-    const found = new Map(tasks.map(({ id, status }) => [id, status]));
-    const [lost] = [...wanted].find(([id, status]) => found.get(id) !== status) ?? [];
-    if (lost !== undefined || found.size !== wanted.size)
-      throw inputError(
-        `${place.path}: nothing was changed, since ${lost ?? 'the tasks'} would not be read back as meant. Edit the file by hand.`,
-      );
-    return tasks;
-  }
-
   function write<T>(
     author: Author,
     work: (turn: Turn, changes: News['changes']) => { result: T; growth?: News['growth'] },
@@ -127,7 +77,7 @@ export function openSource(root: string, place: Place, layout: Layout): TaskSour
       const turn = { desk, before, trail, change };
       const { result, growth } = work(turn, changes);
       const was = new Map(before.tasks.map((task) => [task.id, task]));
-      const happenings = settle(turn, changes, growth).flatMap((task) => {
+      const happenings = settle(place, layout, turn, { changes, growth }).flatMap((task) => {
         const own = changes.get(task.id);
         return own ? happeningsOf(was.get(task.id), task, own) : [];
       });

@@ -44,11 +44,14 @@ export const taskLogs: Handler = async (invocation) => {
   const task = file === undefined ? given.task : /^TASK-\d+[A-Z]?/i.exec(posix.basename(file))?.[0];
   const spec = file ?? given.spec ?? args[0];
   const paths = spec === undefined ? [] : [cwd, root].map((base) => relative(root, resolve(base, spec)));
-  for (let printed = 0; ; await sleep(POLL_MS)) {
+  for (let printed = 0; ;) {
     const events = eventsOf(await readTrail(root), paths, spec, task);
     invocation.result({ events }, columns(events.slice(printed).map(rowOf)));
     printed = events.length;
-    if (options.follow && !options.json) continue;
+    if (options.follow && !options.json) {
+      await sleep(POLL_MS);
+      continue;
+    }
     if (printed === 0) invocation.progress('No such change has been recorded on this machine.');
     return EXIT.done;
   }

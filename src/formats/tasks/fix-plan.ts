@@ -85,7 +85,7 @@ function planOf(source: Named, tasks: TaskEntry[], stored: FixPlan, snapshot: Sn
   const earlier = new Map(stored.tasks.map((task) => [task.id, task]));
   const ids = (some: TaskEntry[]) => some.map(({ id }) => id);
   const done = inRange.filter(({ status }) => status === 'completed');
-  const given = Object.entries(snapshot.state ?? {}).filter(([, value]) => value !== undefined);
+  const given = Object.entries<unknown>(snapshot.state ?? {}).filter(([, value]) => value !== undefined);
   const state = stateSchema.parse({ ...stored.state, ...Object.fromEntries(given) });
   const current = tasks.find(({ id }) => id === state.current_task);
   const own = {

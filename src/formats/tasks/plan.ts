@@ -15,8 +15,12 @@ import { changeSection, entryOf, fieldsText, readEach, statusEdits, statusOf } f
 
 const LEAD = /^[ #*]{0,12}(?:Step|ステップ)\s{0,8}\d+\**[\s:：.–—-]{0,8}/i;
 
+/** `planSteps` takes quadratic time within a line. The lines keep their numbers. */
+const stepsOf = (text: string) =>
+  planSteps(text.replace(/[ \t]{40,}/g, ' '.repeat(40)).replace(/^(.{1000}).+/gm, '$1'));
+
 export const hasSteps = (text: string) =>
-  /^ {0,3}#{1,6}\s\*{0,2}(?:Step|ステップ)\s{0,8}\d/im.test(text) && planSteps(text).length > 0;
+  /^ {0,3}#{1,6}\s\*{0,2}(?:Step|ステップ)\s{0,8}\d/im.test(text) && stepsOf(text).length > 0;
 
 const named = ({ headings }: Scan, name: string) =>
   headings.find(({ title, level }) => level > 1 && namesOf(name).some((one) => keyOf(one) === keyOf(title)));
@@ -27,7 +31,7 @@ function progressOf(page: Scan) {
 }
 
 function parse(file: string, text: string) {
-  const [page, lines, steps] = [scan(text), linesOf(text), planSteps(text)];
+  const [page, lines, steps] = [scan(text), linesOf(text), stepsOf(text)];
   const tasks = steps.map((step, at) => {
     const line = lines[step.line - 1] ?? { from: 0, to: 0 };
     const next = lines[(steps[at + 1]?.line ?? Infinity) - 1]?.from ?? text.length;
@@ -50,7 +54,10 @@ export function planLayout(file: string): Layout {
   function record(desk: Desk, news: News, all: () => TaskEntry[]): void {
     const page = scan(desk.text(file));
     const { heading, indexes } = progressOf(page);
-    if (indexes.length > 0) return desk.edit(file, () => indexEdits(indexes, news, ({ id }) => id));
+    if (indexes.length > 0) {
+      desk.edit(file, () => indexEdits(indexes, news, ({ id }) => id));
+      return;
+    }
     const rows = all().map((task) => news.tasks.find(({ id }) => id === task.id) ?? task);
     const table = markdownTable(
       ['Step', 'Title', 'Status'],
