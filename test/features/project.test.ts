@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { flowJournal } from '../../src/formats/journal.js';
 import { mapName } from '../../src/model/project.js';
 import { createProject, eventually, isAlive, scratch } from '../support/project.js';
 import { historyOf, payloadsOf, recordHistory } from '../support/temporal.js';
@@ -7,8 +8,13 @@ import { historyOf, payloadsOf, recordHistory } from '../support/temporal.js';
 const [PROJECT, ROADMAP, STATE] = ['PROJECT', 'ROADMAP', 'STATE'].map((name) => `.specs/project/${name}.md`);
 const mapOf = (name) => `.specs/codebase/${name}.md`;
 const read = ({ dir }, path) => readFileSync(join(dir, path), 'utf8');
+const settled = ({ env, dir }, id) =>
+  eventually(async () => {
+    const status = await flowJournal(env.SPECLOOM_HOME, dir, id).status();
+    return status.state !== 'running' && status;
+  });
 const question = async (project) => {
-  const { waitingFor } = await project.json('status', 'project-init', '--watch');
+  const { waitingFor } = await settled(project, 'project-init');
   return waitingFor?.reason;
 };
 
@@ -34,7 +40,7 @@ test('init without an agent writes down the answers, and asks before it overwrit
   await project.run('answer', 'A seed shop\n# <b>');
   expect(await question(project)).toContain('first version');
   await project.run('answer', 'Search; Basket; not: Payment');
-  expect(await project.json('status', 'project-init', '--watch')).toMatchObject({
+  expect(await settled(project, 'project-init')).toMatchObject({
     state: 'completed',
     facts: { written: [PROJECT, ROADMAP, STATE] },
   });
@@ -77,7 +83,7 @@ test('init lets the agent ask at most five questions a round, and writes what it
   const { waitingFor, workflowId } = await project.json('project', 'init', ...flags);
   expect(waitingFor.reason).toBe('Which country?');
   await project.run('answer', 'Ireland');
-  expect(await project.json('status', 'project-init', '--watch')).toMatchObject({
+  expect(await settled(project, 'project-init')).toMatchObject({
     state: 'completed',
     next: 'specloom project map',
   });
@@ -106,7 +112,7 @@ test('map sends an invented path back, and saves no file that still has one', as
 
   project.script({ 'project-map-TESTING': [writes('TESTING')] });
   await project.run('answer', 'Leave the ghost out');
-  expect(await project.json('status', 'project-map', '--watch')).toMatchObject({ state: 'completed' });
+  expect(await settled(project, 'project-map')).toMatchObject({ state: 'completed' });
   expect(project.runs().at(-1).prompt).toContain('Leave the ghost out');
   await recordHistory('project-map', workflowId);
   expect((await project.json('project', 'map', '--only', 'stack,concerns')).facts).toMatchObject({

@@ -1,8 +1,6 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { glob } from 'tinyglobby';
-import { writeText } from '../../formats/files.js';
-import { formatJson } from '../../formats/json.js';
-import { GRAPH_FILE, loadGraph, logged, SPECS, writing } from '../../formats/knowledge/file.js';
+import { GRAPH_FILE, loadGraph, logged, SPECS, saveGraph, writing } from '../../formats/knowledge/file.js';
 import { escapes } from '../../formats/root.js';
 import { inputError, messageOf } from '../../model/errors.js';
 import { fingerprint } from '../../model/knowledge-merge.js';
@@ -70,7 +68,7 @@ async function aggregate(root: string) {
     if (fingerprint([old?.patterns, valueAt(old, 'metadata.specs')]) === fingerprint([patterns, specs]))
       return false;
     const metadata = { version: '1.0', updated_at: new Date().toISOString(), specs };
-    await writeText(join(root, GLOBAL), formatJson({ ...old, metadata, patterns }));
+    await saveGraph(root, GLOBAL, { ...old, metadata, patterns });
     return true;
   });
   return { path: GLOBAL, changed, specs, patterns, problems };

@@ -1,8 +1,14 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { writeText } from '../../formats/files.js';
-import { formatJson } from '../../formats/json.js';
-import { graphPath, loadGraph, log, logged, mayHoldGraph, writing } from '../../formats/knowledge/file.js';
+import {
+  graphPath,
+  loadGraph,
+  log,
+  logged,
+  mayHoldGraph,
+  saveGraph,
+  writing,
+} from '../../formats/knowledge/file.js';
 import { escapes } from '../../formats/root.js';
 import { describeIssues, inputError, messageOf } from '../../model/errors.js';
 import { fingerprint, mergeGraph, type Merge } from '../../model/knowledge-merge.js';
@@ -94,7 +100,7 @@ export async function changeGraph<Change extends { graph: Graph }>(
     const result = change(stored ?? emptyGraph());
     const changed = fingerprint(result.graph) !== (stored && fingerprint(stored));
     if (changed) {
-      await writeText(join(root, path), formatJson(stamped(result.graph, path, source)));
+      await saveGraph(root, path, stamped(result.graph, path, source));
       log(root, 'write', path, 'info', 'Written.');
     }
     return { ...result, path, changed };

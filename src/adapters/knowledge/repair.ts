@@ -1,9 +1,10 @@
 import { basename, dirname, join } from 'node:path';
-import { listFolder, readBytes, writeBytes } from '../../formats/files.js';
+import { listFolder, readBytes } from '../../formats/files.js';
 import { formatJson } from '../../formats/json.js';
 import { graphPath, log, logged, parseObject, writing } from '../../formats/knowledge/file.js';
 import { escapes } from '../../formats/root.js';
 import { decodeUnicode, plainText } from '../../formats/text.js';
+import { writeWhole } from '../../formats/whole.js';
 import { blocked } from '../../model/errors.js';
 import { emptyGraph, isObject, listOf, textOf, valueAt, type Graph } from '../../model/knowledge.js';
 import { shellWord } from '../../model/untrusted.js';
@@ -30,8 +31,8 @@ const backupsOf = async (root: string, path: string) =>
 async function replace(root: string, path: string, content: Buffer | string): Promise<string | null> {
   const before = await readBytes(join(root, path));
   const backup = `${path}.backup-${new Date().toISOString().replace(/[-:.]/g, '')}`;
-  if (before) await writeBytes(join(root, backup), before);
-  await writeBytes(join(root, path), content);
+  if (before) writeWhole(join(root, backup), before);
+  writeWhole(join(root, path), content);
   return before ? backup : null;
 }
 

@@ -6,8 +6,11 @@ import { isObject, type Graph } from '../../model/knowledge.js';
 import { shellWord } from '../../model/untrusted.js';
 import { findFiles, readText } from '../files.js';
 import { repoFolder, specloomHome } from '../home.js';
+import { formatJson } from '../json.js';
 import { withLock } from '../lock.js';
 import { escapes } from '../root.js';
+import { encodeText, plainStyle } from '../text.js';
+import { writeWhole } from '../whole.js';
 
 export const GRAPH_FILE = 'knowledge-graph.json';
 export const SPECS = 'docs/specs';
@@ -140,4 +143,10 @@ export async function writing<T>(root: string, path: string, action: () => Promi
       await sleep(wait);
     }
   }
+}
+
+/** Keeps the encoding and line ends of the file that it replaces. */
+export async function saveGraph(root: string, path: string, graph: Graph): Promise<void> {
+  const style = (await readText(join(root, path)))?.style ?? plainStyle;
+  writeWhole(join(root, path), encodeText(formatJson(graph), style));
 }

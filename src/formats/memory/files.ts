@@ -1,11 +1,12 @@
 import { join, relative } from 'node:path';
 import { inputError } from '../../model/errors.js';
 import { bytesOf, canSave, decodeEditable, editable, editsBetween, withEdits } from '../editable.js';
-import { findFiles, readBytes, writeBytes } from '../files.js';
+import { findFiles, readBytes } from '../files.js';
 import { digestOf, repoFolder, specloomHome } from '../home.js';
 import { withLock } from '../lock.js';
 import { escapes } from '../root.js';
 import { undecodable } from '../text.js';
+import { writeWhole } from '../whole.js';
 
 /** In tokens, by a file's name without `.md`. */
 const LIMITS: Record<string, number> = {
@@ -79,7 +80,7 @@ export async function writeMemory(root: string, path: string, text: string): Pro
   const after = before ? withEdits(before, editsBetween(before.text, text)) : editable(text);
   if (!canSave(after))
     throw inputError(`${path} is saved as ${after.encoding}, which cannot hold this text. Save it as UTF-8.`);
-  await writeBytes(join(root, path), bytesOf(after));
+  writeWhole(join(root, path), bytesOf(after));
 }
 
 /** One lock for all of a project's memory, since an entry moves between two files. */
