@@ -27,6 +27,9 @@ async function positionOf(root: string, named: TaskSource | undefined) {
   const ready = nextTask(tasks.map((one) => ({ ...one, done: !isLeft(one) })));
   const task = left.find(isUnderWay) ?? left.find(({ id }) => id === ready?.id) ?? left[0];
   const isItsOwn = source && handoff?.feature?.toLowerCase().includes(source.name.toLowerCase());
+  const isStale = left.length > 0 && handoff?.finished.includes(source?.name.toLowerCase() ?? '');
+  const stale =
+    'The handoff lists this feature as completed. If it is, mark its tasks so, or they are built again.';
   const json = {
     source: source?.path ?? null,
     handoff: handoff?.date ?? null,
@@ -34,7 +37,7 @@ async function positionOf(root: string, named: TaskSource | undefined) {
     left: left.map(({ id }) => id),
     task: task?.id ?? null,
     blockers: openBlockers(state).map((entry) => oneLine(withoutMarkers(titleOf(entry)))),
-    mismatches: await mismatchesOf(root, handoff, isItsOwn ? tasks : []),
+    mismatches: [...(await mismatchesOf(root, handoff, isItsOwn ? tasks : [])), ...(isStale ? [stale] : [])],
     problems: problems.map(({ file, message }) => `${file}: ${message}`),
     next: source && task ? loopCommand(source) : null,
     unfinished: current.unfinished.filter((one) => one.path !== source?.path).map(({ path }) => path),

@@ -9,7 +9,8 @@ function without(text: string, entries: Entry[]): string {
   const kept = entries.map(({ form, from, to }) => {
     const before = text.slice(at, from);
     at = to + (form === 'heading' && text.startsWith('\n\n', to) ? 2 : 1);
-    return before;
+    // A gap that is left behind would cut later rows off from their table.
+    return form === 'row' && before !== '' ? before.trimEnd() + (before.trim() && '\n') : before;
   });
   return kept.join('') + text.slice(at);
 }

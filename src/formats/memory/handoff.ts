@@ -23,6 +23,8 @@ export async function readHandoff(root: string) {
     feature: headField(text, 'Features?'),
     task: TASK_ID.exec(headField(text, 'Task') ?? '')?.[1],
     completed: listItems(body('Completed')).flatMap((item) => TASK_ID.exec(item)?.[1] ?? []),
+    /** Some are written by hand, and list whole features as completed. */
+    finished: sections(body('Completed')).map(({ title }) => title.split(' ', 1).join('').toLowerCase()),
     branch: value('Branch'),
     commit: value('Commit'),
     uncommitted:
