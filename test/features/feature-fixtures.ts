@@ -136,9 +136,4 @@ export const task = (id, more = {}) => ({
   ...more,
 });
 
-/** Without a terminal a reply returns at once, so this follows the flow until it stands still again. */
-export async function reply(project, ...args) {
-  const { id, code } = await project.json(...args);
-  expect(code).not.toBe(2);
-  return project.json('status', id, '--watch');
-}
+export const reply = (project, ...args) => project.json(...args, '--follow');
