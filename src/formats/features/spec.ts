@@ -99,7 +99,7 @@ export function definitionsOf(source: string, layout: Layout): Requirement[] {
   const traced = defined(entries.filter((entry) => entry.kind === 'row' && isTrace(entry)));
   const stated = defined(
     entries.filter(
-      (entry) => !isTrace(entry) && (layout === 'docs' || /requirements|stories|criteria/.test(entry.under)),
+      (entry) => !isTrace(entry) && (layout === 'docs' || /requirement|stories|criteria/.test(entry.under)),
     ),
   );
   const [first, second] = layout === 'specs' ? [traced, stated] : [stated, traced];
