@@ -35,6 +35,8 @@ import { advanceSchedule } from './schedule/advance.js';
 import { concludeEntry } from './schedule/conclude.js';
 import { extendSchedule, identify, notifyOfBatch, settleTerms } from './schedule/open.js';
 import { judgeStep } from './step-kpi.js';
+import { taskBriefing } from './tasks/briefing.js';
+import { loopActivities } from './tasks/index.js';
 import { ensureIssue, ensureRenamed, gatherFeedback, vetTicket } from './ticket.js';
 import { pollTracker } from './watch.js';
 import { openWorkspace, registeredRepository, type OnWork } from './workspace.js';
@@ -77,7 +79,9 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     catchUpWithBase: onWork(catchUpWithBase),
     readProgress: onWork((workspace) => readProgress(workspace)),
     checkDocuments: onWork(checkDocuments),
-    runAgent: onWork((workspace, run: AgentRun) => runAgent(workspace, run, workBriefing)),
+    runAgent: onWork((workspace, run: AgentRun) =>
+      runAgent(workspace, run, workspace.ref.flow ? taskBriefing : workBriefing),
+    ),
     runChecks: onWork(runChecks),
     judgeStep: onWork(judgeStep),
     ensureCommit: onWork(ensureCommit),
@@ -143,6 +147,7 @@ export function createActivities({ home, isSearchable }: Dependencies) {
       ...(await openFlow(place, id, budget)),
       searchable: await isSearchable(),
     })),
+    ...loopActivities(onProject, onWork),
     ...featureActivities(onProject),
     ...projectActivities(onProject),
   };

@@ -4,6 +4,8 @@ export { cascade } from './documents/cascade.js';
 export { reviewFix } from './documents/review-fix.js';
 export { followPr } from './follow/follow-pr.js';
 export { schedule, scheduleTrigger } from './schedule/schedule.js';
+export { quick } from './tasks/quick.js';
+export { taskLoop } from './tasks/task-loop.js';
 export { watch } from './watch/watch.js';
 export { work } from './work.js';
 export * from './features/index.js';

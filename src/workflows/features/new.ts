@@ -77,7 +77,7 @@ async function nextCommand(run: FlowRun, { repo, idea }: NewFeatureInput, featur
     : `specloom quick ${shellWord(`Implement ${feature.spec}`)}`;
 }
 
-async function specify(run: FlowRun, input: NewFeatureInput): Promise<void> {
+export async function specify(run: FlowRun, input: NewFeatureInput): Promise<void> {
   const { repo, idea, layout } = input;
   const survey = await keepAsking(run, {
     doing: 'Survey the project, and size the idea',

@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import { findSources, findTask, sourceAt } from '../../adapters/tasks/registry.js';
+import type { TaskSource } from '../../adapters/tasks/source.js';
+import { validate } from '../../formats/json.js';
+import { inputError } from '../../model/errors.js';
+import { flowId } from '../../model/flow.js';
+import { quickId, quickInput, type LoopInput } from '../../model/loop.js';
+import { rootOf, runAsFlow } from '../flows.js';
+import { optionsOf, type Handler, type Invocation } from '../invocation.js';
+
+const [text, flag] = [z.string().optional(), z.boolean().optional()];
+const flags = z.object({
+  fromTask: text,
+  toTask: text,
+  task: text,
+  spec: text,
+  agent: text,
+  reviewer: text,
+  red: flag,
+  fast: flag,
+  commit: flag,
+  step: flag,
+});
+
+function start(invocation: Invocation, source: TaskSource, own: Partial<LoopInput>) {
+  const {
+    fromTask: from,
+    toTask: to,
+    task,
+    agent,
+    reviewer,
+    red,
+    fast,
+    commit,
+    step,
+  } = optionsOf(invocation, flags);
+  if (task !== undefined && (from ?? to) !== undefined) throw inputError('Give either --task or a range.');
+  const input = {
+    repo: rootOf(invocation),
+    source: source.path,
+    from,
+    to,
+    task,
+    agent,
+    reviewer,
+    red,
+    fast,
+    commit,
+    step,
+    ...own,
+  };
+  return runAsFlow(invocation, 'taskLoop', flowId('loop', source.name), input);
+}
+
+export const loop: Handler = async (invocation) => {
+  const [root, [given]] = [rootOf(invocation), invocation.args];
+  if (given !== undefined) return start(invocation, await sourceAt(root, invocation.cwd, given), {});
+  const [only, ...others] = await findSources(root);
+  if (only && others.length === 0) return start(invocation, only, {});
+  throw inputError('Name the feature whose tasks are to be done. To list them, run: specloom task list');
+};
+
+export const oneStep =
+  (only: LoopInput['only']): Handler =>
+  async (invocation) => {
+    const { args, cwd } = invocation;
+    const { source, task } = await findTask(
+      rootOf(invocation),
+      cwd,
+      args[0] ?? '',
+      optionsOf(invocation, flags).spec,
+    );
+    return start(invocation, source, { task: task.id, only });
+  };
+
+export const quick: Handler = (invocation) => {
+  const input = validate(
+    quickInput,
+    { repo: rootOf(invocation), change: invocation.args.join(' ') },
+    'The arguments',
+  );
+  return runAsFlow(invocation, 'quick', quickId(input.change), input);
+};
