@@ -18,7 +18,7 @@ const folders = (names, message, allowTypeImports = false) => ({
   allowTypeImports,
 });
 const noTemporal = { regex: '^@temporalio/', message: 'Only the two top layers know of Temporal.' };
-const noIo = { regex: '^(?!\\.|zod$|@temporalio/(workflow|common)$)', message: 'No I/O here.' };
+const noIo = { regex: '^(?!\\.|zod$|picomatch$|@temporalio/(workflow|common)$)', message: 'No I/O here.' };
 
 const further = {
   client: [folders(['workflows', 'activities'], 'The client imports their types only.', true)],

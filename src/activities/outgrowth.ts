@@ -10,9 +10,13 @@ const textOf = (bytes: Buffer | undefined) =>
   bytes ? plainText(decodeUnicode(bytes)?.raw ?? bytes.toString('latin1')) : '';
 
 /** Why all that the work has changed, committed or not, is too much for a small one, if it is. */
-export async function outgrowthOf(workspace: Workspace, tree: string): Promise<string | undefined> {
+export async function outgrowthOf(
+  workspace: Workspace,
+  tree: string,
+  since?: string,
+): Promise<string | undefined> {
   const { git, isCode } = workspace;
-  const from = await forkPoint(workspace);
+  const from = since ?? (await forkPoint(workspace));
   const files = (await differences(git, from, tree)).map(({ path }) => path).filter(isCode);
   const added = [];
   for (const path of files.filter(isManifest)) {

@@ -1,8 +1,8 @@
-import { closeSync, fstatSync, mkdirSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
+import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
+import { join } from 'node:path';
 import { codeOf, inputError, messageOf } from '../model/errors.js';
 import { decodeText, encodeText, plainStyle, type Text } from './text.js';
+import { writeWhole } from './whole.js';
 
 async function unlessMissing<T>(path: string, read: () => T | Promise<T>): Promise<T | undefined> {
   try {
@@ -50,12 +50,8 @@ export async function findFiles(folder: string, names: string[]): Promise<string
   });
 }
 
-/** Atomic: a reader sees the old content or the new, never a part. */
 export const writeBytes = (path: string, bytes: Buffer | string, mode?: number) =>
-  Promise.resolve().then(() => {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileAtomic.sync(path, bytes, mode === undefined ? {} : { mode });
-  });
+  Promise.resolve().then(() => writeWhole(path, bytes, mode));
 
 /** Keeps the encoding and line ends of the file that it replaces. */
 export async function writeText(path: string, text: string): Promise<void> {

@@ -1,12 +1,12 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import writeFileAtomic from 'write-file-atomic';
 import { z } from 'zod';
 import type { FlowStatus } from '../model/flow.js';
 import { STATES, type WorkEvent } from '../model/work.js';
 import { listFolder, readTail } from './files.js';
 import { flowFolder } from './home.js';
 import { formatJson, readJson } from './json.js';
+import { writeWhole } from './whole.js';
 
 const logLine = z.object({
   at: z.string(),
@@ -34,7 +34,7 @@ export function journalIn<Status extends { state: string; phase?: string }>(fold
     journal({ status, event }: { status: Status; event: WorkEvent | null }, run: string): void {
       mkdirSync(folder, { recursive: true });
       if (event) appendFileSync(logPath, `${JSON.stringify({ ...event, run, phase: status.phase ?? '' })}\n`);
-      else writeFileAtomic.sync(statusPath, formatJson(status));
+      else writeWhole(statusPath, formatJson(status));
     },
 
     /** For what happens to a work outside its own workflow. The same `run` and `number` make one line. */

@@ -1,4 +1,3 @@
-// eslint-disable-next-line @typescript-eslint/no-restricted-imports -- it only matches text
 import picomatch from 'picomatch';
 import { plannedFiles, type TaskEntry } from './task.js';
 

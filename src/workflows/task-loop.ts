@@ -17,8 +17,8 @@ export interface Course {
   implementing: string | undefined;
   /** `changes` leaves out the review of a task that changed nothing. */
   reviews: 'always' | 'changes' | 'never';
-  /** What code has against it, beside the checks. */
-  vet?(checked: ChecksRun): Promise<Finding[]>;
+  /** What code has against it, beside the checks. It gives a `tree` if its own bookkeeping has made a new one. */
+  vet?(checked: ChecksRun): Promise<Finding[] | { findings: Finding[]; tree: string }>;
   /** Hears of each review, and may object to what that has passed. */
   judge?(reviewer: Reviewer, checked: ChecksRun, accepted: string[]): Promise<Finding[]>;
   fixing?(open: Finding[]): Promise<void>;
@@ -49,11 +49,13 @@ export class Examiner {
     const open = (findings: Finding[] = []) => findings.filter(({ id }) => !accepted.includes(id));
     const needsChange = course.implementing !== undefined && !accepted.includes(NO_CHANGE);
     const checked = await check(run, `Check ${course.name}`, needsChange);
-    const { checks, dirty, digest, tree } = checked;
+    const { checks, dirty, digest } = checked;
     if (needsChange && !dirty)
       return { ...checked, findings: [fault(NO_CHANGE, 'The step is not done: no file was changed.')] };
     const failures = checkFindings(checks, run.knownFailures);
-    if (failures.length === 0 && course.vet) failures.push(...open(await course.vet(checked)));
+    const vetted = failures.length === 0 && course.vet ? await course.vet(checked) : [];
+    const { findings: faults, tree } = Array.isArray(vetted) ? { ...checked, findings: vetted } : vetted;
+    failures.push(...open(faults));
     if (failures.length > 0 || course.reviews === 'never') return { ...checked, findings: failures };
     const earlier = reviewer.last;
     const findings = dirty || course.reviews === 'always' ? await reviewer.review(digest, checks) : [];

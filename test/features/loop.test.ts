@@ -64,6 +64,7 @@ test('a task leaves its report, score, drift and audit trail, and history holds 
     /in_progress[^]*implemented[^]*in_progress[^]*reviewed[^]*completed[^]*committed as/,
   );
   expect(payloadsOf(await historyOf(run.workflowId))).not.toContain('It gives its name');
+  expect(run.stderr.match(/Check TASK-002/g)).toHaveLength(1);
   await recordHistory('task-loop', run.workflowId);
 });
 
@@ -149,7 +150,7 @@ test("gates ask before any money is spent, an override is logged, and a person's
 test('a low score names what to improve, and goes to a fix', async () => {
   const long = `echo "export function alpha() {$(yes 'x();' | head -60)\n}" > src/alpha.js; touch stray1.js stray2.js stray3.js`;
   const project = feature({
-    config: { kpi: { threshold: 8 } },
+    config: { verify: { test: 'true', lint: 'true' } },
     script: {
       implement: [{ idle: true, sh: `${IMPLEMENT.sh}; ${long}` }],
       'fix-code': [{ idle: true, sh: `${CODE}; rm stray*` }],
@@ -240,7 +241,8 @@ test('--step pauses between tasks, a second loop is refused meanwhile, and --no-
   expect((await project.run('loop', 'plans/parts.md')).stderr).toMatch(
     /Another task loop is using this checkout/,
   );
-  expect((await project.loop()).state).toBe('completed');
+  expect((await project.run('project', 'handoff')).code).toBe(0);
+  expect((await project.json('project', 'resume', '--yes')).state).toBe('completed');
   expect([project.commits(), await project.statuses(), project.git('diff', '--cached')]).toEqual([
     [],
     ['completed', 'completed', 'pending'],

@@ -35,13 +35,13 @@ test('a quick task is planned, approved, reviewed, committed and remembered', as
     /Status:\*\* (Done|completed)[^]*\[x\] It exists/i,
   );
   expect(read(project, '.specs/quick/001-add-the-part/SUMMARY.md')).toContain('feat(partt1)');
-  expect(read(project, '.specs/project/STATE.md')).toMatch(/\| 0*1 \| Add the part \|/);
+  expect(read(project, '.specs/project/STATE.md')).toMatch(/\| 0*1 \| Add the part /);
   await recordHistory('quick', done.workflowId);
 });
 
 test.each([
   ['its plan', { quick: [plan(['a', 'b', 'c', 'd'])] }, /4 files, more than 3/],
-  ['its real diff', { quick: [plan(['partT1.txt'])], implement: [{ sh: 'touch a b c' }] }, /changed 4 files/],
+  ['its real diff', { quick: [plan(['partT1.txt'])], implement: [{ sh: 'touch a b c' }] }, /changes 4 files/],
 ])(
   'a fourth file in %s moves a quick task to the full pipeline, and commits nothing',
   async (where, script, says) => {
@@ -67,7 +67,7 @@ const steps = (...afters) => ({
   },
 });
 const SPEC = {
-  '.specs/features/parts/spec.md': '# Parts\n\n## Requirement Traceability\n\n- PART-01: There are parts\n',
+  '.specs/features/parts/spec.md': '# Parts\n\n## Functional Requirements\n\n- PART-01: There are parts\n',
 };
 
 test('a feature without tasks is done from a short list of steps', async () => {

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { differences } from '../../adapters/git/changes.js';
+import { differences, snapshot } from '../../adapters/git/changes.js';
 import { sourceAt } from '../../adapters/tasks/registry.js';
 import type { Author, TaskList, TaskSource } from '../../adapters/tasks/source.js';
 import { jsonFile } from '../../formats/json.js';
 import { blocked } from '../../model/errors.js';
 import { loopInput, type LoopInput } from '../../model/loop.js';
 import type { TaskEntry } from '../../model/task.js';
-import type { Workspace } from '../workspace.js';
+import { checkedStatus, type Workspace } from '../workspace.js';
 
 const scopeSchema = z.object({ input: loopInput, defaultAgent: z.string().nullable() });
 
@@ -73,3 +73,5 @@ export async function changedFiles({ git, context, isCode }: Workspace, tree: st
 }
 
 export const loopAs = ({ ref }: Workspace, key: string, why: string): Author => ({ by: ref.id, why, key });
+
+export const treeNow = async (desk: Workspace) => snapshot(desk.git, await checkedStatus(desk), desk.isOwn);

@@ -16,11 +16,9 @@ import { subjectOf } from '../bookkeeping.js';
 import { commitOnce } from '../commit.js';
 import { checkedStatus } from '../workspace.js';
 import { choiceAt } from './choose.js';
-import { changedFiles, loopAs, noteBeginning, taskAt, type Desk } from './desk.js';
+import { changedFiles, loopAs, noteBeginning, taskAt, treeNow, type Desk } from './desk.js';
 import { markStep } from './mark.js';
 import { isQuick, recordQuick } from './quick.js';
-
-const treeNow = async (desk: Desk) => snapshot(desk.git, await checkedStatus(desk), desk.isOwn);
 
 export async function undoCleanup(desk: Desk, key: string, before: string): Promise<void> {
   const after = await treeNow(desk);

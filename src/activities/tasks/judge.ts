@@ -1,3 +1,4 @@
+import { differences } from '../../adapters/git/changes.js';
 import { checkContracts } from '../../adapters/quality/contracts.js';
 import { measureTask, missingFiles, runLint } from '../../adapters/quality/measure.js';
 import { isTestFile } from '../../code/symbols.js';
@@ -9,11 +10,11 @@ import type { CheckResult } from '../../model/checks.js';
 import { blocking, fault, type Finding } from '../../model/findings.js';
 import { kpiGate } from '../../model/kpi.js';
 import type { Review } from '../../model/milestones.js';
-import { SMALL } from '../../model/size.js';
 import { oneLine } from '../../model/untrusted.js';
 import { isAboutLostTests } from '../../model/warnings.js';
 import { codeChange } from '../diffs.js';
-import { beginningOf, changedFiles, loopAs, noteBeginning, taskAt, type Desk } from './desk.js';
+import { outgrowthOf } from '../outgrowth.js';
+import { beginningOf, changedFiles, loopAs, noteBeginning, taskAt, treeNow, type Desk } from './desk.js';
 import { markStep } from './mark.js';
 import { isQuick } from './quick.js';
 
@@ -22,18 +23,19 @@ export async function vetTask(
   desk: Desk,
   key: string,
   tree: string,
-): Promise<{ findings: Finding[]; notes: string[]; outgrown?: string }> {
+): Promise<{ findings: Finding[]; notes: string[]; tree: string; outgrown?: string }> {
   const { root, source, tasks, context } = desk;
   const [task, changed, red] = [taskAt(desk), await changedFiles(desk, tree), (await beginningOf(desk))?.red];
-  if (isQuick(source) && changed.length > SMALL.files) {
-    const outgrown = `It has changed ${changed.length} files, and a quick task may change ${SMALL.files}. The changes are left uncommitted.`;
+  const excess = isQuick(source) ? await outgrowthOf(desk, tree, context.baseCommit) : undefined;
+  if (excess !== undefined) {
+    const outgrown = `It is not small: ${excess}. The changes are left uncommitted.`;
     await markStep(desk, {
       key,
       task: task.id,
       state: { step: 'failed', error: outgrown },
       status: 'blocked',
     });
-    return { findings: [], notes: [], outgrown };
+    return { findings: [], notes: [], tree, outgrown };
   }
   const [notes, missing, contracts, { warnings }] = await Promise.all([
     recordDrift(root, source.folder, task, changed),
@@ -60,7 +62,9 @@ export async function vetTask(
     state: { step: 'review' },
     status: isDone ? 'implemented' : undefined,
   });
-  return { findings, notes: notes.slice(0, 10) };
+  const now = await treeNow(desk);
+  const isSame = !(await differences(desk.git, tree, now)).some(({ path }) => desk.isCode(path));
+  return { findings, notes: notes.slice(0, 10), tree: isSame ? now : tree };
 }
 
 export interface Verdict {

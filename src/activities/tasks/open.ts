@@ -1,9 +1,10 @@
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import which from 'which';
 import { agentFor } from '../../adapters/agents/registry.js';
 import { gitIn } from '../../adapters/git/git.js';
 import { commitOf, currentBranch, openRepository, requireIdentity } from '../../adapters/git/repository.js';
 import { endLeftovers } from '../../adapters/processes/supervised.js';
+import { loopIdOf } from '../../adapters/tasks/loop-id.js';
 import { findSources, sourceAt, taskIdIn } from '../../adapters/tasks/registry.js';
 import type { TaskSource } from '../../adapters/tasks/source.js';
 import { listFolder } from '../../formats/files.js';
@@ -16,7 +17,6 @@ import { workStore } from '../../formats/work/store.js';
 import { BUILT_IN_AGENTS } from '../../model/agent.js';
 import { agentsOf, type Role } from '../../model/config.js';
 import { inputError } from '../../model/errors.js';
-import { flowId } from '../../model/flow.js';
 import type { LoopInput } from '../../model/loop.js';
 import type { WorkRef } from '../../model/progress.js';
 import type { TaskEntry, TaskStatus } from '../../model/task.js';
@@ -40,7 +40,7 @@ export interface OpenedLoop {
 }
 
 export const nameLoop = async ({ root }: FlowPlace, source: string) =>
-  flowId('loop', (await sourceAt(root, root, source)).name);
+  loopIdOf(await sourceAt(root, root, source));
 
 export const nameCheckout = ({ root }: FlowPlace) => Promise.resolve(flowWorkflowId(root, 'checkout'));
 
@@ -108,12 +108,10 @@ function scopeIn(source: TaskSource, tasks: TaskEntry[], input: LoopInput): Loop
   return scope;
 }
 
-function bookkeepingOf({ format, folder, path }: TaskSource): string[] {
+function bookkeepingOf({ format, folder }: TaskSource, tasks: TaskEntry[]): string[] {
   if (format === 'specs') return ['.specs/'];
-  const companions = ['_drift', '_reviews', '_ralph_loop', 'decision-log.md'].map((name) =>
-    posix.join(folder, name.startsWith('_') ? `${name}/` : name),
-  );
-  return format === 'plan' ? [path, ...companions] : [`${folder}/`];
+  const outside = tasks.map(({ file }) => file).filter((file) => !file.startsWith(`${folder}/`));
+  return [`${folder}/`, ...new Set(outside)];
 }
 
 /** Fixes the settings, as a work does, so that no agent can change the checks that judge it. */
@@ -169,7 +167,7 @@ export async function openLoop(place: FlowPlace, id: string, given: LoopInput): 
     },
     ...{ yes: input.yes ?? false, settings, ready: true },
     excluded: others.map(({ folder }) => `${folder}/`),
-    documents: bookkeepingOf(source),
+    documents: bookkeepingOf(source, tasks),
   });
   await loopFiles(store.folder).scope.write({ input, defaultAgent });
   const ref: WorkRef = { repo: root, id, settings, flow: true };

@@ -23,7 +23,11 @@ async function documentsOf(project: Project, work: Work, needed: Authored): Prom
     throw inputError(`${work.id} is not checked out here. Run: specloom restore ${work.id}`);
   const documents = await readDocuments(root, work.id);
   if (documents[needed].text === undefined)
-    throw inputError(`${work.id} has no ${needed} yet. Run: specloom next`);
+    throw inputError(
+      work.status.size === 'small'
+        ? `${work.id} is small, and has no ${needed}.`
+        : `${work.id} has no ${needed} yet. Run: specloom next`,
+    );
   return documents;
 }
 

@@ -41,11 +41,9 @@ async function steer(invocation: Invocation, command: Command, stored: FlowStatu
   if (!handle && command !== 'status')
     throw inputError(`${id} is not running. To go on with it, run the command that began it.`);
   if (!handle) {
-    reportFlow(
-      invocation,
-      hasEnded(stored) ? stored : { ...stored, state: 'stopped', waitingFor: null },
-      null,
-    );
+    // It may have ended since it was found.
+    const last = (await flowJournal(home, root, id).status()) ?? stored;
+    reportFlow(invocation, hasEnded(last) ? last : { ...last, state: 'stopped', waitingFor: null }, null);
     return EXIT.done;
   }
   const text = args.find((arg) => arg.toLowerCase() !== id);

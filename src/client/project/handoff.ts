@@ -1,3 +1,4 @@
+import { loopIdOf } from '../../adapters/tasks/loop-id.js';
 import { writeHandoff } from '../../adapters/memory/handoff.js';
 import { findSources } from '../../adapters/tasks/registry.js';
 import { readHandoff } from '../../formats/memory/handoff.js';
@@ -5,7 +6,7 @@ import { headField, readState } from '../../formats/memory/state.js';
 import { rootOf } from '../flows.js';
 import { EXIT, type Handler } from '../invocation.js';
 import { detachably, standsStill, watch } from '../session.js';
-import { currentSource, loopOf, namedSource, runningLoops } from './position.js';
+import { currentSource, namedSource, runningLoops } from './position.js';
 
 export const handoff: Handler = async (invocation) => {
   const root = rootOf(invocation);
@@ -25,7 +26,7 @@ export const handoff: Handler = async (invocation) => {
   ];
   const source =
     named ??
-    (await findSources(root)).find((one) => paused.includes(loopOf(one))) ??
+    (await findSources(root)).find((one) => paused.includes(loopIdOf(one))) ??
     (await currentSource(root, hints)).source;
   const written = await writeHandoff(root, { source });
   const lines = [

@@ -1,3 +1,4 @@
+import { loopIdOf } from '../../adapters/tasks/loop-id.js';
 import { checkoutOf, isUnderWay } from '../../adapters/memory/handoff.js';
 import { commitOf, isAncestor } from '../../adapters/git/repository.js';
 import { gitIn } from '../../adapters/git/git.js';
@@ -6,14 +7,11 @@ import type { TaskSource } from '../../adapters/tasks/source.js';
 import { specloomHome } from '../../formats/home.js';
 import { storedFlows } from '../../formats/journal.js';
 import type { Handoff } from '../../formats/memory/handoff.js';
-import { flowId } from '../../model/flow.js';
 import type { TaskEntry } from '../../model/task.js';
 import { hasEnded } from '../../model/work.js';
 import { rootOf } from '../flows.js';
 import type { Invocation } from '../invocation.js';
 import { connect } from '../session.js';
-
-export const loopOf = (source: TaskSource) => flowId('loop', source.name);
 
 export const isLeft = ({ done, status }: TaskEntry) => !done && status !== 'superseded';
 
@@ -26,7 +24,7 @@ export async function namedSource(invocation: Invocation): Promise<TaskSource | 
 export async function runningLoops(invocation: Invocation, source: TaskSource | undefined) {
   const root = rootOf(invocation);
   const open = (await storedFlows(specloomHome(), root)).flatMap((flow) =>
-    !hasEnded(flow) && flow.id?.startsWith('loop-') && (!source || flow.id === loopOf(source))
+    !hasEnded(flow) && flow.id?.startsWith('loop-') && (!source || flow.id === loopIdOf(source))
       ? [flow.id]
       : [],
   );

@@ -1,3 +1,4 @@
+import { loopIdOf } from '../../adapters/tasks/loop-id.js';
 import { isUnderWay } from '../../adapters/memory/handoff.js';
 import { findSources } from '../../adapters/tasks/registry.js';
 import type { TaskSource } from '../../adapters/tasks/source.js';
@@ -14,7 +15,7 @@ import { askYes } from '../ask.js';
 import { attendFlow, reportFlow, rootOf, runAsFlow } from '../flows.js';
 import { budgetOf, EXIT, type Handler } from '../invocation.js';
 import { columns } from '../render.js';
-import { currentSource, isLeft, loopOf, mismatchesOf, namedSource, runningLoops } from './position.js';
+import { currentSource, isLeft, mismatchesOf, namedSource, runningLoops } from './position.js';
 
 const loopCommand = ({ path }: TaskSource) => `specloom loop ${shellWord(path)}`;
 
@@ -71,7 +72,7 @@ export const resume: Handler = async (invocation) => {
       (
         await positionOf(
           root,
-          (await findSources(root)).find((one) => loopOf(one) === id),
+          (await findSources(root)).find((one) => loopIdOf(one) === id),
         )
       ).text,
     );
@@ -96,5 +97,5 @@ export const resume: Handler = async (invocation) => {
   }
   // The yes was to this one command, and opens none of the loop's own gates.
   const unforced = { ...invocation, options: { ...options, yes: undefined } };
-  return runAsFlow(unforced, 'taskLoop', loopOf(source), { repo: root, source: source.path });
+  return runAsFlow(unforced, 'taskLoop', loopIdOf(source), { repo: root, source: source.path });
 };

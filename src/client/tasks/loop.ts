@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { loopIdOf } from '../../adapters/tasks/loop-id.js';
 import { findSources, findTask, sourceAt } from '../../adapters/tasks/registry.js';
 import type { TaskSource } from '../../adapters/tasks/source.js';
 import { validate } from '../../formats/json.js';
 import { inputError } from '../../model/errors.js';
-import { flowId } from '../../model/flow.js';
 import { quickId, quickInput, type LoopInput } from '../../model/loop.js';
 import { rootOf, runAsFlow } from '../flows.js';
 import { optionsOf, type Handler, type Invocation } from '../invocation.js';
@@ -49,7 +49,7 @@ function start(invocation: Invocation, source: TaskSource, own: Partial<LoopInpu
     step,
     ...own,
   };
-  return runAsFlow(invocation, 'taskLoop', flowId('loop', source.name), input);
+  return runAsFlow(invocation, 'taskLoop', loopIdOf(source), input);
 }
 
 export const loop: Handler = async (invocation) => {

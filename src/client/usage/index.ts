@@ -7,6 +7,8 @@ import { project } from './project.js';
 import { taskFiles } from './task-files.js';
 import { manyWorks } from './many-works.js';
 import { oneWork } from './one-work.js';
+import { qa } from './qa.js';
+import { skim } from './skim.js';
 import { setUp } from './set-up.js';
 import type { CommandSpec } from './spec.js';
 import { steer } from './steering.js';
@@ -28,4 +30,5 @@ export const COMMANDS = {
   ...grouped('Many works', manyWorks),
   ...grouped('Documents', documents),
   ...grouped('Features', { ...features, task, ...loop, ...graph, ...project }),
+  ...grouped('Reading code', { ...skim, ...qa }),
 };

@@ -20,8 +20,14 @@ export const steer: Record<string, CommandSpec> = {
     options: {
       '-f, --follow': 'keep printing until it ends',
       '--run <name>': 'print the prompt and output of one run',
+      '--task <task>': 'show who or what changed this task, by its id or file',
+      '--tasks': 'show that for all tasks',
+      '--spec <source>': 'with those, only for this feature, document or plan',
     },
-    load: async () => (await flows()).orFlow('logs', (await import('../commands/logs.js')).logs),
+    load: async () => {
+      const { logs, orTaskLogs } = await import('../commands/logs.js');
+      return orTaskLogs((await flows()).orFlow('logs', logs));
+    },
   },
   'approve [work]': {
     summary: 'Open the gate that is waiting',

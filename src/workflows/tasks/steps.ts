@@ -89,12 +89,12 @@ function courseOf(run: TaskRun, { id, title, status }: Chosen): Course {
     async vet({ tree }) {
       seen.tree = tree;
       const key = run.nextKey('vet');
-      const { findings, outgrown } = said(
+      const { outgrown, ...vetted } = said(
         await run.attempt(`Look at what ${id} changed`, ({ vetTask }) => vetTask(ref, key, tree)),
       );
       if (outgrown !== undefined) throw ApplicationFailure.nonRetryable(outgrown, 'outgrown');
       run.state = { ...run.state, step: 'review' };
-      return findings;
+      return vetted;
     },
     async judge(reviewer, { checks, tree }, accepted) {
       const { criteria = [], patterns } = reviewer.last?.answer ?? {};
