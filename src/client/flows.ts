@@ -33,11 +33,11 @@ export const attendFlow = (
 ) => attend(invocation, handle, seen, `it goes on. To follow it again, run: specloom status ${id} --watch`);
 
 /** Starts a flow, or resumes the one that is running under this id, and follows it until it ends or needs a person. */
-export async function followFlow<Input extends FlowInput>(
+export async function followFlow(
   invocation: Invocation,
   type: string,
   id: string,
-  own: Input,
+  own: FlowInput & Record<string, unknown>,
 ): Promise<{ status: FlowStatus; link: string | null }> {
   const { options, progress } = invocation;
   const budget = budgetOf(options);
@@ -57,11 +57,11 @@ export async function followFlow<Input extends FlowInput>(
   return { status: await attendFlow(invocation, handle, id, seen), link: handle.link };
 }
 
-export async function runAsFlow<Input extends FlowInput>(
+export async function runAsFlow(
   invocation: Invocation,
   type: string,
   id: string,
-  own: Input,
+  own: FlowInput & Record<string, unknown>,
 ): Promise<ExitCode> {
   const { status, link } = await followFlow(invocation, type, id, own);
   return reportFlow(invocation, status, link);

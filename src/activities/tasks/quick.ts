@@ -78,9 +78,11 @@ export async function planQuick(
 
 async function crowdedArea(root: string, files: string[]): Promise<string | undefined> {
   const lists = await Promise.all((await findSources(root)).filter(isQuick).map((source) => source.read()));
-  const areas = lists.flatMap(({ tasks }) => tasks.map((task) => plannedFiles(task).map(posix.dirname)));
+  const areas = lists.flatMap(({ tasks }) =>
+    tasks.map((task) => plannedFiles(task).map((path) => posix.dirname(path))),
+  );
   return files
-    .map(posix.dirname)
+    .map((path) => posix.dirname(path))
     .find(
       (area) => !/^tests?$/.test(area) && areas.filter((own) => own.includes(area)).length >= PATTERN_FROM,
     );

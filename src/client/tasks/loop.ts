@@ -13,7 +13,6 @@ const flags = z.object({
   fromTask: text,
   toTask: text,
   task: text,
-  spec: text,
   agent: text,
   reviewer: text,
   red: flag,
@@ -23,32 +22,10 @@ const flags = z.object({
 });
 
 function start(invocation: Invocation, source: TaskSource, own: Partial<LoopInput>) {
-  const {
-    fromTask: from,
-    toTask: to,
-    task,
-    agent,
-    reviewer,
-    red,
-    fast,
-    commit,
-    step,
-  } = optionsOf(invocation, flags);
-  if (task !== undefined && (from ?? to) !== undefined) throw inputError('Give either --task or a range.');
-  const input = {
-    repo: rootOf(invocation),
-    source: source.path,
-    from,
-    to,
-    task,
-    agent,
-    reviewer,
-    red,
-    fast,
-    commit,
-    step,
-    ...own,
-  };
+  const { fromTask: from, toTask: to, ...rest } = optionsOf(invocation, flags);
+  if (rest.task !== undefined && (from ?? to) !== undefined)
+    throw inputError('Give either --task or a range.');
+  const input = { repo: rootOf(invocation), source: source.path, from, to, ...rest, ...own };
   return runAsFlow(invocation, 'taskLoop', loopIdOf(source), input);
 }
 
@@ -68,7 +45,7 @@ export const oneStep =
       rootOf(invocation),
       cwd,
       args[0] ?? '',
-      optionsOf(invocation, flags).spec,
+      optionsOf(invocation, z.object({ spec: text })).spec,
     );
     return start(invocation, source, { task: task.id, only });
   };

@@ -58,7 +58,10 @@ async function generate(run: LoopRun, children: Children, child: Child): Promise
     board.say(`${id}: code mended ${counted(fixes, 'finding')} in its sources`);
     made = await ensure();
   }
-  if ('unready' in made) return children.end(child, { state: 'failed', reason: made.unready.slice(0, 600) });
+  if ('unready' in made) {
+    children.end(child, { state: 'failed', reason: made.unready.slice(0, 600) });
+    return;
+  }
   for (const note of made.notes) board.say(note);
   Object.assign(child, { due: 'start', standing: { ...child.standing, ...made.ref } });
   children.show();

@@ -83,7 +83,8 @@ export async function loopOver(
     });
     if ('complete' in choice) {
       if (taken === 0 && !carried) board.say('There is no task left to do.');
-      return board.update({ next: choice.next });
+      board.update({ next: choice.next });
+      return;
     }
     if ('stuck' in choice) {
       const reason = 'Tasks are left, and none of them can begin.';
