@@ -5,8 +5,7 @@ import { present, type Language, type Node } from './languages/language.js';
 
 const PACKAGE = '@vscode/tree-sitter-wasm';
 /** Larger files are generated, and WebAssembly never gives back the memory that one took. */
-const MAX_LENGTH = 2 << 20;
-const MAX_MS = 5000;
+const LIMITS = { length: 2 << 20, ms: 5000 };
 
 type Library = typeof import('@vscode/tree-sitter-wasm');
 const load = createRequire(import.meta.url);
@@ -46,11 +45,14 @@ let deadline = 0;
 const isOverdue = () => performance.now() > deadline;
 const OVERDUE = new Error('The file took too long to read.');
 
-/** The nodes of these types, in order. A node's parent is found from the root, which is slow in a very deep tree. */
-export function* nodesOf(root: Node, types: string[]): Generator<Node> {
+/**
+ * The nodes of these types, in order, with no keyword of the same name unless it is among `keywords`.
+ * A node's parent is found from the root, which is slow in a very deep tree.
+ */
+export function* nodesOf(root: Node, types: string[], keywords?: Set<string>): Generator<Node> {
   for (const node of present(root.descendantsOfType(types))) {
     if (isOverdue()) throw OVERDUE;
-    if (node.isNamed) yield node;
+    if (node.isNamed || keywords?.has(node.type)) yield node;
   }
 }
 
@@ -62,11 +64,12 @@ export async function withTree<T>(
   path: string,
   text: string,
   use: (root: Node, language: Language) => T,
+  limits = LIMITS,
 ): Promise<T | undefined> {
   const language = languageOf(path);
-  if (!language || text.length > MAX_LENGTH) return undefined;
+  if (!language || text.length > limits.length) return undefined;
   const parser = await parserFor(language);
-  deadline = performance.now() + MAX_MS;
+  deadline = performance.now() + limits.ms;
   const tree = parser.parse(text, null, { progressCallback: isOverdue });
   if (!tree) {
     // It would otherwise go on with this text at the next call.
