@@ -4,10 +4,11 @@ import { documents, hostile, insight } from './documents.mjs';
 import { root, specloom } from './ground.mjs';
 import { batch, schedule, watch } from './many.mjs';
 import { sizes } from './sizes.mjs';
+import { skim } from './skim.mjs';
 import { tasks } from './tasks.mjs';
 import { work } from './work.mjs';
 
-const PARTS = { work, batch, schedule, watch, documents, hostile, insight, tasks, sizes };
+const PARTS = { work, batch, schedule, watch, documents, hostile, insight, tasks, sizes, skim };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {

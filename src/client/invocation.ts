@@ -99,7 +99,8 @@ const optionsSchema = z.object({
     .min(0)
     .max(24 * 60)
     .optional(),
-  agent: text,
+  // In `skim` it is a flag, which that command reads from what was given.
+  agent: z.preprocess((value) => (value === true ? undefined : value), text).optional(),
   base: text,
   from: text,
   digest: text,

@@ -25,7 +25,7 @@ function git(cwd: string, ...args: string[]) {
   return execa('git', args, { cwd, env, extendEnv: false, reject: false });
 }
 
-async function filesOfProject(root: string): Promise<string[]> {
+export async function filesOfProject(root: string): Promise<string[]> {
   const listed = await git(
     root,
     'ls-files',

@@ -9,8 +9,8 @@ import { definedNames, type Neighbours } from './neighbours.js';
 export interface FileChange {
   added: number;
   removed: number;
-  /** At the head. A removal counts as the row before it. */
-  rows: Span[];
+  /** At the head. Where lines were only removed, the gap is after the row. */
+  rows: (Span & { isGap?: boolean })[];
 }
 
 export interface SkimFile {
@@ -37,7 +37,7 @@ export interface SkimFile {
   findings: Unexplained[];
 }
 
-const NOTES: Partial<Record<SkimFile['status'], string>> = {
+export const NOTES: Partial<Record<SkimFile['status'], string>> = {
   unsupported:
     'No outline: there is no grammar for this kind of file. `specloom skim --agent` has an agent outline it.',
   minified: 'No outline: the file is minified or generated, with most of its text in very long lines.',

@@ -17,6 +17,8 @@ export interface Family {
   isPartial: boolean;
 }
 
+/** In bytes. A larger file is generated. */
+export const LARGEST_NEIGHBOUR = 1 << 20;
 const MOST = { read: 64 << 20, parsed: 6 << 20 };
 const BATCH = 200;
 const NOT_OURS = /(?:^|\/)(?:node_modules|vendor|third_party|\.venv)\/|\.min\./;

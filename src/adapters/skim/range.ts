@@ -2,7 +2,7 @@ import { diffLines } from 'diff';
 import { SKIM_LIMITS } from '../../code/skim/sketch.js';
 import { readBlobs, splitZero, type Git } from '../git/git.js';
 import { listed, opened, outlineFiles, sourceText, type FileChange, type SkimFile } from './files.js';
-import type { Neighbours } from './neighbours.js';
+import { LARGEST_NEIGHBOUR, type Neighbours } from './neighbours.js';
 import { codeSpan, skimOf, type Skim } from './report.js';
 
 export { findingLine, type Skim, type SkimFinding } from './report.js';
@@ -28,7 +28,7 @@ function changeBetween(before: string, after: string): FileChange {
   parts.forEach(({ count: lines, added, removed }, at) => {
     if (added && lines > 0) change.rows.push({ from: row, to: row + lines - 1 });
     if (removed && !parts[at + 1]?.added)
-      change.rows.push({ from: Math.max(0, row - 1), to: Math.max(0, row - 1) });
+      change.rows.push({ from: Math.max(0, row - 1), to: Math.max(0, row - 1), isGap: true });
     if (added || removed) change[added ? 'added' : 'removed'] += lines;
     if (!removed) row += lines;
   });
@@ -79,7 +79,7 @@ export async function rangeFiles(
   });
 
   const neighbours: Neighbours = {
-    paths: [...blobs].flatMap(([path, { size }]) => (size < 1 << 20 ? [path] : [])),
+    paths: [...blobs].flatMap(([path, { size }]) => (size <= LARGEST_NEIGHBOUR ? [path] : [])),
     texts: async (paths) =>
       (
         await readBlobs(

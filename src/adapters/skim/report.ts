@@ -66,7 +66,8 @@ function sectionOf(file: SkimFile): string {
   return parts.filter(Boolean).join('\n\n');
 }
 
-const touches = (rows: Span[], { from, to }: Span) => rows.some((one) => one.from <= to && from <= one.to);
+const touches = (rows: FileChange['rows'], { from, to }: Span) =>
+  rows.some((one) => one.from + (one.isGap ? 1 : 0) <= to && from <= one.to);
 
 export const skimOf = (files: SkimFile[]): Skim => ({
   files: files.map((file) => ({ path: file.path, status: file.status, markdown: sectionOf(file) })),

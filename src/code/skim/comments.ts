@@ -49,6 +49,8 @@ export function fileComment({ comments, lines, imports }: Sketch): (Span & { tex
   return text && (standsApart || last.isDocstring) ? { from, to: last.to, text } : undefined;
 }
 
+export const NO_COMMENT = 'no comment says what it does or why';
+
 const JUDGED = /^(?:class|interface|enum|type|function|method)$/;
 
 /** Types, functions and exported constants with no comment that says more than their name. */
@@ -95,8 +97,7 @@ export function unexplained(sketch: Sketch): Unexplained[] {
       if (said.some((word) => !named.includes(word))) return [];
       let row = from;
       while (row <= to && !lines[row]?.includes(name)) row++;
-      const reason =
-        said.length > 0 ? 'its comment only repeats the name' : 'no comment says what it does or why';
+      const reason = said.length > 0 ? 'its comment only repeats the name' : NO_COMMENT;
       return [{ from, to, line: (row > to ? from : row) + 1, name, reason }];
     });
 }

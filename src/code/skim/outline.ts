@@ -20,6 +20,8 @@ export const TAGS = {
 /** What becomes of a row. One that is `gone` leaves no tag. */
 type Fate = 'copy' | 'shaping' | 'guard' | 'gone' | OutlineLine;
 
+/** Calls that some languages have in place of `throw`. */
+const EXITS = /^(?:raise|fail|panic|unreachable|bail|abort|die)$/;
 const SHORT_CALL = 4;
 const SHORT_DATA = 6;
 const NOISY = 160;
@@ -124,6 +126,7 @@ function fatesOf(sketch: Sketch, defined: ReadonlySet<string>, isNew: (module: s
 
   for (const span of [...sketch.flow, ...sketch.marks]) show(span);
   for (const { from, to } of calls) show({ from, to: to - from < SHORT_CALL ? to : from });
+  for (const { name, from } of sketch.calls) if (EXITS.test(name)) show({ from, to: from });
   for (const [row, effects] of effectsAt) {
     if (fates[row] !== 'shaping') continue;
     const text = tag(row, `${TAGS.effect} ${describe(effects)}`);

@@ -35,7 +35,7 @@ export interface Sketch {
   lines: string[];
   routines: Routine[];
   declarations: (Span & Omit<Declaration, 'node'>)[];
-  /** The first rows of types, and of what the file declares: never folded. */
+  /** The types, members and macros that are declared within a function. */
   headers: Span[];
   comments: (Span & { text: string; isAlone: boolean; isDocstring: boolean })[];
   imports: (Span & { module: string })[];
@@ -86,7 +86,7 @@ function insideOf(node: Node, body: Node, lines: string[], text: string): Span {
 
 function docstringOf(body: Node | null): Node | undefined {
   let first = body?.firstNamedChild;
-  while (first?.type === 'comment') first = first.nextNamedSibling;
+  if (first?.type === 'comment') first = body?.namedChildren.find((one) => one?.type !== 'comment');
   return first?.type === 'expression_statement' && first.firstNamedChild?.type === 'string'
     ? first
     : undefined;
@@ -144,6 +144,8 @@ function sketchTree(root: Node, language: Language, path: string, text: string):
   const offered = new Set(declared.map(({ node }) => node.startIndex));
   const writtenBy = globalWrites(root, declared);
   const own = new Set(declared.flatMap(({ name, kind }) => (/function|method/.test(kind) ? [name] : [])));
+  /** Where the last type that a function declares ends. */
+  const localTypes = new Map<Routine, number>();
   let tokensEnd = 0;
 
   function addComment(node: Node | undefined, isDocstring: boolean) {
@@ -181,7 +183,19 @@ function sketchTree(root: Node, language: Language, path: string, text: string):
     markDeclaring(within);
     const body = node.childForFieldName('body');
     if (table.docstrings) addComment(docstringOf(body), true);
-    if (within) sketch.headers.push(spanOf(node));
+    if (!within) return;
+    sketch.headers.push(spanOf(node));
+    localTypes.set(within, Math.max(node.endIndex, localTypes.get(within) ?? 0));
+  };
+
+  // In some grammars a field and a local variable are the same thing.
+  const localMember: Visit = (node, name, within) => {
+    if (!within || language.functions.includes(name)) return;
+    const isLocal =
+      language.declarations[name] === 'field' && node.startIndex >= (localTypes.get(within) ?? 0);
+    if (isLocal || namesOf(node, language, path).length === 0) return;
+    markDeclaring(within);
+    sketch.headers.push(spanOf(node));
   };
 
   const visits = new Map<string, Visit[]>();
@@ -189,12 +203,10 @@ function sketchTree(root: Node, language: Language, path: string, text: string):
     for (const one of types ?? []) if (one) visits.set(one, [...(visits.get(one) ?? []), visit]);
   }
   on([...language.functions, ...(table.blocks ?? [])], routine);
-  on(
-    Object.entries(language.declarations).flatMap(([name, kind]) =>
-      /class|interface|enum|type|module/.test(kind) ? [name] : [],
-    ),
-    type,
-  );
+  for (const [name, kind] of Object.entries(language.declarations)) {
+    if (/class|interface|enum|type|module/.test(kind)) on([name], type);
+    if (/field|method|macro/.test(kind)) on([name], localMember);
+  }
   on(COMMENTS, (node) => addComment(node, false));
   on(table.imports, (node, _, within) => {
     if (within || offered.has(node.startIndex)) return;
