@@ -2,7 +2,8 @@ import { GFM, parser } from '@lezer/markdown';
 import { LRUCache } from 'lru-cache';
 import { withoutInvisible } from '../model/untrusted.js';
 
-const markdown = parser.configure(GFM);
+/** Nothing here asks for hard breaks, and looking for them takes quadratic time in a run of spaces. */
+const markdown = parser.configure([GFM, { remove: ['HardBreak'] }]);
 
 /** Keyboards and pasted text put these after `#` and `-`, where Markdown takes only a plain space. */
 const plainSpaces = (text: string) => text.replace(/[\u00A0\u3000]/g, ' ');
@@ -61,7 +62,9 @@ export function sections(text: string): Section[] {
     .filter(({ name }) => name.includes('Heading'))
     .map(({ name, from, to }) => ({ level: Number(name.at(-1)), from, bodyFrom: to }));
   return headings.map((heading, index) => {
-    const to = headings.find((later, at) => at > index && later.level <= heading.level)?.from ?? text.length;
+    let next = index + 1;
+    while ((headings[next]?.level ?? 0) > heading.level) next++;
+    const to = headings[next]?.from ?? text.length;
     const title = text.slice(heading.from, heading.bodyFrom).replace(/^#+[ \t]*|[ \t]#+[ \t]*$|\n.*$/g, '');
     return { ...heading, to, title: title.trim(), body: text.slice(heading.bodyFrom, to) };
   });

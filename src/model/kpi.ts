@@ -70,6 +70,12 @@ function weigh(parts: { value: number | null; weight: number }[]) {
 export const verdictOf = ({ passed_threshold }: Pick<Kpi, 'passed_threshold'>) =>
   passed_threshold === null ? 'UNMEASURED' : passed_threshold ? 'PASSED' : 'FAILED';
 
+/** A score is never shown without how much of its weight had no evidence. */
+export function describeScore({ overall_score: score, measured_weight: weight }: Kpi): string {
+  if (score === null) return 'unmeasured';
+  return score.toFixed(2) + (weight < 100 ? ` (${Math.round(100 - weight)}% unmeasured)` : '');
+}
+
 const BANDS = [
   [9, 'exceptional'],
   [8, 'good'],
@@ -86,11 +92,15 @@ function adviceOn(category: string, score: number | null): string[] {
 }
 
 export function scoreKpi(
-  measures: Record<MetricName, Measure>,
+  measures: Partial<Record<MetricName, Measure>>,
   { id, threshold, missing, at }: { id: string; threshold: number; missing: string[]; at: string },
 ): Kpi {
   const categories = CATEGORIES.map(({ category, weight, names }) => {
-    const parts = names.map((name) => ({ name, ...measures[name], weight: weight / names.length }));
+    const parts = names.map((name) => ({
+      name,
+      ...(measures[name] ?? unmeasured('there is no work to measure')),
+      weight: weight / names.length,
+    }));
     return { category, share: weight, parts, ...weigh(parts) };
   });
   const { weight, mean } = weigh(categories.flatMap(({ parts }) => parts));
@@ -117,6 +127,12 @@ export function scoreKpi(
     recommendations: categories.flatMap((one) => adviceOn(one.category, one.mean)),
     summary: `Score: ${mean === null ? 'none' : `${mean.toFixed(1)}/10`} - ${verdictOf({ passed_threshold })}`,
   };
+}
+
+/** For a task of which there is nothing to measure yet. */
+export function unstartedKpi(id: string, threshold: number): Kpi {
+  const at = new Date().toISOString().replace(/\.\d+Z$/, 'Z');
+  return { ...scoreKpi({}, { id, threshold, missing: [], at }), summary: 'Score: none - NOT STARTED' };
 }
 
 /** What a task can do about each metric. It can do nothing about the two that are left out. */
@@ -156,7 +172,7 @@ export const metricsOf = ({ kpi_scores }: Kpi) =>
 export function kpiGate(kpi: Kpi): { holds: boolean; note: string; findings: Finding[] } {
   const goOn = (note: string) => ({ holds: false, note, findings: [] });
   const { passed_threshold, threshold, missing_files: missing } = kpi;
-  const score = `KPI score ${kpi.overall_score ?? 'unmeasured'}`;
+  const score = `KPI score ${describeScore(kpi)}`;
   if (passed_threshold === null) {
     return goOn(`KPIs unmeasured (evidence for ${kpi.measured_weight} of 100): went on by the review alone.`);
   }

@@ -24,6 +24,9 @@ export function taskRefusal(tasks: Task[], id: string): string | undefined {
   return open.length > 0 ? `Step ${id} depends on step ${open.join(' and ')}, which is not done.` : undefined;
 }
 
+/** The one item of a Definition of Ready that code can decide. */
+export const DEPENDENCIES_MET = 'Every task that it depends on is completed.';
+
 export const TASK_STATUSES = [
   'pending',
   'in_progress',
@@ -63,6 +66,8 @@ export interface TaskEntry extends Task {
   criteria: Box[];
   definitionOfDone: Box[];
   hasDefinitionOfReady: boolean;
+  /** Where the format has boxes for it. */
+  definitionOfReady?: Box[];
   /** Where the format does not tell the two apart, all are under `modify`. */
   planned: { create: string[]; modify: string[] };
   provides: Contract[];

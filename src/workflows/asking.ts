@@ -80,7 +80,7 @@ async function runOnce<Result>(
         `Work in ${worktree}`,
         `Save the answer in ${answerFile}`,
       ],
-      commands: [...RESUME, 'specloom answer "<the answer>"'],
+      commands: ['specloom resume --follow', 'specloom answer "<the answer>" --follow'],
       promptFile,
       answerFile,
     });

@@ -1,10 +1,12 @@
 import { withClarification, withNumbers, withRevisions } from '../../src/formats/features/amend.js';
+import { layoutInUse } from '../../src/formats/features/folders.js';
 import { checksOf, requirementsOf } from '../../src/formats/features/spec.js';
 import { faultsOf } from '../../src/formats/features/validation.js';
 import { severityOf } from '../../src/model/feature-acceptance.js';
 import { ideaId } from '../../src/model/feature.js';
 import { checkedSize, sizeProposal } from '../../src/model/size.js';
 import { docsSpec, quickSpec, specsSpec } from '../features/feature-fixtures.js';
+import { createProject } from '../support/project.js';
 
 const idsOf = (text, layout) => requirementsOf(text, layout).map(({ id }) => id);
 
@@ -19,6 +21,16 @@ test.each([
   [{ size: 'large' }, 'large'],
 ])('the proposal %j is %s', (facts, size) => {
   expect(checkedSize(sizeProposal.parse({ reason: 'So.', ...facts })).size).toBe(size);
+});
+
+test.each([
+  [['.specs/quick/001-a/TASK.md', '.specs/project/STATE.md'], 'docs'],
+  [['.specs/quick/001-a/TASK.md', '.specs/project/PROJECT.md'], 'specs'],
+  [['.specs/quick/001-a/TASK.md', '.specs/features/a/spec.md'], 'specs'],
+  [['.specs/.keep'], 'specs'],
+])('beside %j, a new feature has the layout %s', async (paths, layout) => {
+  const { dir } = createProject({ files: Object.fromEntries(paths.map((path) => [path, '# A\n'])) });
+  expect(await layoutInUse(dir)).toBe(layout);
 });
 
 test('ideas that begin alike, or have no Latin letter, are different flows', () => {

@@ -48,6 +48,7 @@ test('tasks are written once they have no cycle and cover every requirement, whi
   const done = await project.json('feature', 'tasks', '001', '--lang', 'typescript');
   expect(done).toMatchObject({ code: 0, next: `specloom loop ${DOCS}` });
   expect(project.runs()[1].prompt).toContain('a cycle: a → b → a. No task covers REQ-002.');
+  expect(project.runs()[0].prompt).toContain('scores 50 or more is offered for splitting');
   expect(read(project, DOCS_SPEC)).toBe(docsSpec);
   expect(await tasksOf(project, DOCS)).toMatchObject({
     'TASK-001': {

@@ -26,7 +26,11 @@ test("a loop of 200 tasks stays far inside Temporal's limits of 51,200 events an
     'json',
   );
   const runs = JSON.parse(stdout);
+  const [events, bytes] = ['historyLength', 'historySizeBytes'].map((key) =>
+    runs.map((one) => Number(one[key])),
+  );
+  console.info(`Runs: ${runs.length}. Events: ${events.join(', ')}. Bytes: ${bytes.join(', ')}.`);
   expect(runs.length).toBeGreaterThan(1);
-  expect(Math.max(...runs.map(({ historyLength = 0 }) => Number(historyLength)))).toBeLessThan(5000);
-  expect(Math.max(...runs.map(({ historySizeBytes = 0 }) => Number(historySizeBytes)))).toBeLessThan(5 << 20);
+  expect(Math.max(...events)).toBeLessThan(5000);
+  expect(Math.max(...bytes)).toBeLessThan(5 << 20);
 }, 1_200_000);

@@ -281,3 +281,57 @@ test('the stock CLI starts a loop', async () => {
   );
   expect([code, project.commits()]).toEqual([0, SUBJECTS]);
 });
+
+test('a loop over one task says where it stands, what is left and what was put off', async () => {
+  const usual = 'Every task that it depends on is completed.';
+  const marks = scratch();
+  const project = feature({
+    files: { [FIRST]: taskFile(1)[FIRST].replace('[x] Nothing is open', `[ ] ${usual}\n- [ ] Legal agrees`) },
+    script: {
+      implement: [{ ...IMPLEMENT, answer: { ideas: ['Cache the parts'] } }],
+      'review-step': [{ sh: `touch ${marks}/in; while [ ! -e ${marks}/go ]; do sleep 0.05; done` }],
+    },
+  });
+  const running = one(project);
+  await eventually(() => existsSync(join(marks, 'in')));
+  const during = [(await project.json('status')).facts.step, planOf(project).state.step];
+  writeFileSync(join(marks, 'go'), '');
+  const run = await running;
+  expect(during).toEqual(['review', 'review']);
+  expect(run).toMatchObject({
+    next: `specloom loop ${FOLDER}`,
+    facts: { done: 1, total: 1, left: 2, kpi: expect.stringMatching(/TASK-001.*% unmeasured/) },
+    stderr: expect.stringMatching(/not ticked.*Legal agrees[^]*Cache the parts/),
+  });
+  expect(planOf(project)).toMatchObject({
+    task_range: { from: 'TASK-001', to: 'TASK-001', total_in_range: 1 },
+    state: { range_progress: { done_in_range: 1, total_in_range: 1 } },
+  });
+  expect(read(project, FIRST)).toContain(`[x] ${usual}\n- [ ] Legal agrees`);
+  expect(read(project, `${FOLDER}/deferred-ideas.md`)).toContain('- Cache the parts (from TASK-001)');
+  expect(project.runs('implement-TASK-001')[0].prompt).not.toMatch(/language is general|cleanup/);
+  expect((await project.run('logs', '--task', '1')).stdout).toContain('implemented (Its checks passed)');
+  await project.run('task', 'kpi');
+  expect(project.git('status', '--porcelain')).toBe('');
+
+  expect((await project.loop('--fast')).next).toBe('specloom feature accept 001-parts');
+  expect(planOf(project).task_range).toMatchObject({ from: null, to: null, total_in_range: 3 });
+});
+
+test("the manual agent's hints follow the loop to its next step", async () => {
+  const project = feature();
+  const { id, waitingFor } = await one(project, '--agent', 'manual');
+  await project.run('stop');
+  expect(waitingFor.commands).toEqual([
+    `specloom resume ${id} --follow`,
+    `specloom answer "<the answer>" ${id} --follow`,
+  ]);
+});
+
+test.each(['document', 'plan'])('a %s keeps its ideas too, and hears of no graph', async (format) => {
+  const implement = [{ ...IMPLEMENT, answer: { ideas: ['Cache the parts'] } }];
+  const project = feature({ format, script: { implement } });
+  const { facts, stderr } = await project.loop('--task', format === 'plan' ? '1' : 'TASKS.01.18.01');
+  expect(project.git('show', `HEAD:${facts.deferredIdeas}`)).toContain('- Cache the parts');
+  expect(stderr).not.toContain('knowledge graph');
+});

@@ -37,6 +37,15 @@ test('a quick task is planned, approved, reviewed, committed and remembered', as
   expect(read(project, '.specs/quick/001-add-the-part/SUMMARY.md')).toContain('feat(partt1)');
   expect(read(project, '.specs/project/STATE.md')).toMatch(/\| 0*1 \| Add the part /);
   await recordHistory('quick', done.workflowId);
+
+  for (const { prompt } of project.runs().slice(2))
+    expect(prompt).not.toMatch(/\bspec\b|cleanup|feature|language is general/i);
+  expect(await project.json('status')).toMatchObject({ code: 0, id: done.id, state: 'completed' });
+  const { stdout: log } = await project.run('logs', '--follow');
+  expect([log.includes('Committed T1'), log.includes('knowledge graph')]).toEqual([true, false]);
+  expect((await project.json('status', 'all')).flows).toMatchObject([{ id: done.id, state: 'completed' }]);
+  expect((await project.run('status', 'all')).stdout).toMatch(/quick-add-a-part\S* +quick +completed/);
+  expect((await project.run('approve')).stderr).toContain(`${done.id} is not running`);
 });
 
 test.each([
@@ -55,6 +64,31 @@ test.each([
     await project.run('stop');
   },
 );
+
+test.each([
+  ['small', /Size: medium\. .*4 files, more than 3/],
+  ['large', /Size: large\. Surveyed/],
+])('a quick task that is surveyed as %s takes the larger size, which nobody has set', async (size, says) => {
+  const survey = { title: 'Parts', size, reason: 'Surveyed.', files: ['a'] };
+  const project = createProject({
+    script: { quick: [plan(['a', 'b', 'c', 'd'])], 'feature-survey': [{ answer: survey }] },
+  });
+  const { stderr } = await project.run('quick', 'Add parts', '--yes');
+  await project.run('stop');
+  expect(stderr).toMatch(says);
+  expect(stderr + project.runs('feature-survey')[0].prompt).not.toMatch(/--size|owner has fixed/);
+});
+
+test('status shows whichever ended last, a work or a quick task', async () => {
+  const project = createProject({ script: { quick: [plan(['partT1.txt'])] } });
+  const work = await project.json('start', 'local=1', '--yes');
+  expect([work.state, (await project.json('status')).id]).toEqual(['completed', work.id]);
+  const { id } = await project.json('quick', 'Add a part', '--yes');
+  expect([(await project.json('status')).id, (await project.json('status', work.id)).id]).toEqual([
+    id,
+    work.id,
+  ]);
+});
 
 const steps = (...afters) => ({
   answer: {

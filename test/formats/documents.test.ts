@@ -98,10 +98,22 @@ describe('reading documents', () => {
     ['Step 1, Step 3', ['1', '3']],
     ['Steps 1-3', ['1', '2', '3']],
     ['Step 2 (for AC-1 and `v3.js`)', ['2']],
+    ['Step 2 (see 3 (and 4) or 5)', ['2']],
     ['ステップ 1', ['1']],
   ])('Depends on: %s', (after, expected) =>
     expect(planSteps(step(4, { after }))[0].dependencies).toEqual(expected),
   );
+
+  // In quadratic time, each of these would take many minutes.
+  test.each(['(', ' ', '\n ', '.'])('a dependency is found after very many of %j', (unit) => {
+    const after = `\`a${unit.repeat(1_000_000 / unit.length)} Step 2`;
+    expect(planSteps(step(4, { after }))[0].dependencies).toEqual(['2']);
+  });
+
+  test('each of very many steps has its line', () => {
+    const steps = planSteps(Array.from({ length: 30_000 }, (_, at) => `### Step ${at}\n\n`).join(''));
+    expect([steps[1].line, steps.at(-1).line]).toEqual([3, 59_999]);
+  });
 
   test('no-break spaces count as spaces', () => {
     expect(faults('plan', plan(2).replace(/(?<=#|-|Done) /g, '\u00A0'))).toEqual([]);

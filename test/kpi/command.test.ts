@@ -162,3 +162,43 @@ test('--watch lifts a status as boxes are ticked, scores the task again, and the
     'implemented',
   ]);
 });
+
+const withStatus = (status, text) => text.replace('status: pending', `status: ${status}`);
+const BUILT = taskFile('TASK-001', { boxes: 'x', create: ['src/a.ts'] });
+
+test.each(['completed', 'implemented'])('a task that is %s is not scored on later work', async (status) => {
+  const project = createProject({ files: { [fileOf('TASK-001')]: withStatus(status, BUILT) } });
+  const commit = (files, body) => {
+    project.write(files);
+    project.git('add', '.');
+    project.git('commit', '-qm', 'feat: add', '-m', body);
+  };
+  const state = JSON.stringify({ task_id: 'TASK-001', base_commit: project.git('rev-parse', 'HEAD') });
+  commit(
+    { [`${FOLDER}/_drift/state.json`]: state, 'src/a.ts': '', 'src/own.ts': '' },
+    status === 'completed' ? 'Task: 001-handles TASK-001' : 'By hand',
+  );
+  commit({ 'src/later.ts': '' }, 'Task: 001-handles TASK-001A');
+  if (status === 'completed') project.write({ 'src/uncommitted.ts': '' });
+  const { kpi_scores } = await project.json('task', 'kpi', 'TASK-001');
+  expect(kpi_scores[0].evidence[2]).toBe('1/2 files are planned and changed: src/own.ts is unplanned');
+});
+
+test("a review's score stays on file, and a task that is not started is neither scored nor a failure", async () => {
+  const saved = '{ "overall_score": 9.5, "measured_weight": 90, "reviewed_by": "codex" }';
+  const project = createProject({
+    files: {
+      [fileOf('TASK-001')]: withStatus('completed', BUILT),
+      [`${FOLDER}/tasks/TASK-001--kpi.json`]: saved,
+      [fileOf('TASK-002')]: taskFile('TASK-002', { boxes: ' ', create: ['src/b.ts'] }),
+      'src/a.ts': 'export const a = 1;\n',
+    },
+  });
+  expect(await project.run('task', 'kpi', '--threshold', '1')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/completed +6.30 \(55% unmeasured\)[^]*pending +unmeasured +NOT STARTED/),
+    stderr: expect.stringContaining('TASK-001'),
+  });
+  expect(await project.json('task', 'kpi', 'TASK-002')).toMatchObject({ code: 0, overall_score: null });
+  expect(project.git('status', '--porcelain')).toBe('');
+});

@@ -10,6 +10,7 @@ import type { Role } from '../../model/config.js';
 import { blocked } from '../../model/errors.js';
 import type { Feature } from '../../model/feature.js';
 import type { AgentResult, Try } from '../../model/jobs.js';
+import { SPLIT_FROM } from '../../model/task-rules.js';
 import { fenced } from '../../model/untrusted.js';
 import { siteOf, type FlowPlace } from '../flow.js';
 
@@ -73,6 +74,7 @@ export async function consult<Answer, Brief extends object>(
   const { memory, notes: advice } = await memoryFor(place.root, { feature: true, needs: NEEDS[errand.role] });
   const view = {
     memory,
+    splitFrom: SPLIT_FROM,
     ...errand.view,
     feature,
     file,

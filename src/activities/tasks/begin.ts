@@ -1,17 +1,27 @@
 import { differences, snapshot } from '../../adapters/git/changes.js';
 import { validateAgainst } from '../../adapters/knowledge/graph.js';
 import { checkContracts } from '../../adapters/quality/contracts.js';
+import { mayHoldGraph } from '../../formats/knowledge/file.js';
 import { setFeatureStatus } from '../../formats/memory/roadmap.js';
 import { beginDrift } from '../../formats/tasks/fidelity.js';
+import { DEPENDENCIES_MET, type TaskEntry } from '../../model/task.js';
 import { effectiveDependencies } from '../../model/task-rules.js';
 import { oneLine } from '../../model/untrusted.js';
 import { checkedStatus } from '../workspace.js';
-import { beginningOf, noteBeginning, taskAt, type Desk } from './desk.js';
+import { beginningOf, loopAs, noteBeginning, taskAt, type Desk } from './desk.js';
 
 const few = (paths: string[]) =>
   `${paths.slice(0, 8).join(', ')}${paths.length > 8 ? ` and ${paths.length - 8} more` : ''}`;
 const short = (lines: (string | false)[]) =>
   lines.flatMap((line) => (line ? [oneLine(line, 400)] : [])).slice(0, 20);
+
+const awaitedBy = ({ tasks }: Desk, id: string) =>
+  (effectiveDependencies(tasks).get(id) ?? []).filter(
+    (other) => tasks.find((one) => one.id === other)?.status !== 'completed',
+  );
+
+const untickedReady = ({ definitionOfReady = [] }: TaskEntry) =>
+  definitionOfReady.filter(({ ticked }) => !ticked);
 
 /** `faults` stop a task, `doubts` are a person's to decide, and `notes` are only said. */
 export async function inspectTask(desk: Desk, id: string) {
@@ -20,15 +30,16 @@ export async function inspectTask(desk: Desk, id: string) {
   const [status, beginning, graph, contracts] = await Promise.all([
     checkedStatus(desk),
     beginningOf(desk, id),
-    validateAgainst(root, source.folder, task),
+    mayHoldGraph(root, source.folder)
+      ? validateAgainst(root, source.folder, task)
+      : { errors: [], warnings: [] },
     checkContracts(root, task, tasks, 'expects'),
   ]);
   const isBegun =
     task.status === 'in_progress' || (beginning?.head === status.head && beginning.red !== undefined);
   const dirty = status.changes.map(({ path }) => path).filter(desk.isCode);
-  const awaited = (effectiveDependencies(tasks).get(id) ?? []).filter(
-    (other) => tasks.find((one) => one.id === other)?.status !== 'completed',
-  );
+  const awaited = awaitedBy(desk, id);
+  const unconfirmed = untickedReady(task).filter(({ text }) => text !== DEPENDENCIES_MET);
   // Without commits, the earlier tasks of this loop are what is there.
   const isExpected = isBegun || (!input.commit && desk.context.task !== undefined);
   return {
@@ -52,6 +63,8 @@ export async function inspectTask(desk: Desk, id: string) {
     ]),
     notes: short([
       !task.hasDefinitionOfReady && `${id} has no Definition of Ready.`,
+      unconfirmed.length > 0 &&
+        `${id} begins with a Definition of Ready that is not ticked, and that only you can check: ${few(unconfirmed.map(({ text }) => text))}`,
       task.gate?.command === null &&
         !/^\W*none\b/i.test(task.gate.text) &&
         `The gate of ${id} is no command, and is unmeasured: ${task.gate.text}`,
@@ -76,6 +89,9 @@ export async function beginTask(desk: Desk, id: string) {
     task: { id, gate: task.gate?.command ?? null },
   });
   if (!goesOn) await beginDrift(root, source.folder, task, status.head);
+  const met = untickedReady(task).find(({ text }) => text === DEPENDENCIES_MET);
+  if (met && awaitedBy(desk, id).length + task.external.length === 0)
+    await source.update(id, { ticks: { [met.id]: true } }, loopAs(desk, `ready/${id}`, DEPENDENCIES_MET));
   if (source.format === 'specs') await setFeatureStatus(root, source.name, 'IN PROGRESS');
   const since = goesOn && earlier.reviewed ? await differences(git, earlier.reviewed, tree) : undefined;
   return {

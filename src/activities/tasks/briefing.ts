@@ -16,6 +16,7 @@ import type { Mark } from '../guard.js';
 import { commonView, list, shownDiff } from '../prompt-parts.js';
 import type { Workspace } from '../workspace.js';
 import { beginningOf, openDesk, taskAt } from './desk.js';
+import { isQuick } from './quick.js';
 import { handoffOf } from './red.js';
 
 const ticked = (paths: string[]) => paths.map((path) => `\`${path}\``).join(', ');
@@ -44,7 +45,9 @@ export async function taskBriefing(workspace: Workspace, run: AgentRun): Promise
     ]);
     const view = {
       ...common,
-      feature: source.name,
+      feature: !isQuick(source) && source.name,
+      cleans: !desk.input.fast,
+      lang: task.lang !== 'general' && task.lang,
       task: { ...task, title: oneLine(task.title), text: fenced(task.text, 'markdown') },
       spec,
       own,

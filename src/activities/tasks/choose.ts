@@ -4,7 +4,7 @@ import { oneLine, shellWord } from '../../model/untrusted.js';
 import type { Desk } from './desk.js';
 
 export type Chosen = Pick<TaskEntry, 'id' | 'title' | 'status' | 'agent'>;
-type Choice = { task: Chosen } | { complete: true; next: string | null } | { stuck: string[] };
+type Choice = { task: Chosen } | { complete: true; left: number; next: string | null } | { stuck: string[] };
 
 export function choiceAt({
   tasks,
@@ -35,15 +35,22 @@ export function choiceAt({
   if (tasks.length === 0)
     stuck.push(`${source.path} has no tasks. Run: specloom feature tasks ${shellWord(source.path)}`);
   if (stuck.length > 0) return { stuck: stuck.slice(0, 50).map((line) => oneLine(line, 400)) };
-  const isFeature = isWhole && /^(?:docs\/specs|\.specs\/features)\//.test(source.path);
-  return { complete: true, next: isFeature ? `specloom feature accept ${shellWord(source.name)}` : null };
+  const left = tasks.filter(({ done, optional }) => !done && !optional).length;
+  if (left + faults.length > 0)
+    return { complete: true, left, next: `specloom loop ${shellWord(source.path)}` };
+  const isFeature = /^(?:docs\/specs|\.specs\/features)\//.test(source.path);
+  return {
+    complete: true,
+    left,
+    next: isFeature ? `specloom feature accept ${shellWord(source.name)}` : null,
+  };
 }
 
 /** History holds the one task, and never the list. */
 export function chooseNext(desk: Desk) {
   const { tasks, input } = desk;
-  const all = tasksInRange(tasks, input.task ?? input.from, input.task ?? input.to).filter(
-    ({ status }) => status !== 'superseded',
+  const all = tasksInRange(tasks, input.from, input.to).filter(
+    ({ id, status }) => status !== 'superseded' && id === (input.task ?? id),
   );
   return Promise.resolve({
     choice: choiceAt(desk),

@@ -1,9 +1,9 @@
 import { join, posix } from 'node:path';
 import { differences, snapshot, stageOnly, undo } from '../../adapters/git/changes.js';
 import { syncContext } from '../../adapters/knowledge/sync.js';
+import { taskLine } from '../../adapters/tasks/changes.js';
 import { listFolder } from '../../formats/files.js';
 import { statePath } from '../../formats/memory/files.js';
-import { addNote } from '../../formats/memory/state.js';
 import { recordTaskEvent } from '../../formats/tasks/audit.js';
 import { fixPlanPath, readFixPlan } from '../../formats/tasks/fix-plan.js';
 import { describeChecks } from '../../model/checks.js';
@@ -48,7 +48,7 @@ async function complete(
   { cleanup, subject }: { cleanup: string | undefined; subject: string | null },
 ): Promise<void> {
   const { root, source } = desk;
-  const { id, summary, checks, ideas = [] } = finished;
+  const { id, summary, checks } = finished;
   const author = (part: string) => loopAs(desk, `${key}/${part}`, 'Checked and reviewed');
   const sections = {
     'Implementation Summary': summary && `${inlineText(summary, 4000)}\n\nChecks: ${describeChecks(checks)}.`,
@@ -57,13 +57,6 @@ async function complete(
   for (const [heading, body] of Object.entries(sections))
     if (body) await source.update(id, { section: { heading, body } }, author(heading));
   await source.update(id, { status: 'completed', cleanedUp: cleanup !== undefined }, author('status'));
-  for (const [at, idea] of source.format === 'specs' ? ideas.entries() : [])
-    await addNote(root, {
-      kind: 'idea',
-      key: `${source.name}/${id}/${at}`,
-      title: idea,
-      from: `${source.name} ${id}`,
-    });
   if (isQuick(source)) await recordQuick(desk, finished, subject);
   const now = { ...desk, ...(await source.read()) };
   const iteration = ((await readFixPlan(root, source))?.state.iteration ?? 0) + 1;
@@ -98,7 +91,7 @@ export async function commitTask(
       return {
         subject,
         body: [
-          `Task: ${source.name} ${task.id}`,
+          taskLine(source, task.id),
           ...(/^[^:]*!:/.test(subject) ? [`BREAKING CHANGE: ${inert(oneLine(task.title))}`] : []),
         ],
         writes: {},

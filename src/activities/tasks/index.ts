@@ -5,6 +5,7 @@ import { beginTask, inspectTask } from './begin.js';
 import { chooseNext } from './choose.js';
 import { openDesk, type Desk } from './desk.js';
 import { commitTask, syncTask, undoCleanup } from './finish.js';
+import { ensureIdeas } from './ideas.js';
 import { judgeTask, vetTask } from './judge.js';
 import { markStep } from './mark.js';
 import { nameCheckout, nameLoop, openLoop } from './open.js';
@@ -31,6 +32,7 @@ export function loopActivities(onProject: OnProject, onWork: OnWork) {
     beginTask: on(beginTask),
     markStep: on(markStep),
     ensureRed: on(ensureRed),
+    ensureIdeas: on(ensureIdeas),
     vetTask: on(vetTask),
     judgeTask: on(judgeTask),
     undoCleanup: on(undoCleanup),

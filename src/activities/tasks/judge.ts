@@ -8,7 +8,7 @@ import { writeReviewReport } from '../../formats/tasks/review-report.js';
 import type { Answer, CriterionRating } from '../../model/answers.js';
 import type { CheckResult } from '../../model/checks.js';
 import { blocking, fault, type Finding } from '../../model/findings.js';
-import { kpiGate } from '../../model/kpi.js';
+import { describeScore, kpiGate, verdictOf } from '../../model/kpi.js';
 import type { Review } from '../../model/milestones.js';
 import { oneLine } from '../../model/untrusted.js';
 import { isAboutLostTests } from '../../model/warnings.js';
@@ -112,7 +112,7 @@ export async function judgeTask(
           changed: changed.length > 0 ? changed : null,
           lint: await lintOf(desk, checks, task.lang),
         });
-  if (kpi) await writeKpi(root, source, task, kpi);
+  if (kpi) await writeKpi(root, source, task, { ...kpi, reviewed_by: reviewer });
   const gate = kpi && kpiGate(kpi);
   const findings = gate?.holds && !accepted.some((id) => id.startsWith('kpi')) ? gate.findings : [];
   if (findings.length === 0) {
@@ -127,7 +127,7 @@ export async function judgeTask(
   }
   return {
     findings,
-    notes: kpi ? [`${task.id}: ${kpi.summary}. ${gate?.note ?? ''}`.trim()] : [],
-    kpi: kpi?.overall_score ?? null,
+    notes: gate ? [`${task.id}: ${gate.note}`] : [],
+    kpi: kpi ? `${task.id}: ${describeScore(kpi)}, ${verdictOf(kpi)}` : null,
   };
 }

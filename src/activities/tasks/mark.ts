@@ -12,6 +12,12 @@ export interface Step {
   overrides?: string[];
 }
 
+function reasonFor(from: TaskStatus, to: TaskStatus): string {
+  if (from === 'blocked') return 'A person let it go on';
+  if (to === 'implemented') return 'Its checks passed';
+  return from === 'pending' ? 'Work on it began' : 'It has findings to fix';
+}
+
 export async function markStep(
   desk: Desk,
   { key, task: id, state, status, overrides = [] }: Step,
@@ -30,7 +36,11 @@ export async function markStep(
     });
   }
   if (task && status && status !== task.status)
-    await source.update(task.id, { status }, loopAs(desk, key, state.error ?? state.step ?? ''));
+    await source.update(
+      task.id,
+      { status },
+      loopAs(desk, key, state.error ?? reasonFor(task.status, status)),
+    );
   await writeFixPlan(
     root,
     source,
@@ -39,8 +49,8 @@ export async function markStep(
     ),
     {
       defaultAgent,
-      from: input.from,
-      to: input.to,
+      from: input.task ?? input.from ?? null,
+      to: input.task ?? input.to ?? null,
       state: {
         ...state,
         current_task: task?.id ?? null,

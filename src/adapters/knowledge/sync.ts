@@ -129,8 +129,7 @@ async function sync(root: string, source: TaskSource, options: SyncOptions): Pro
   const result: Synced = { gaps: [], recorded: [], refreshed: [], drift: [], notes };
   for (const task of built.filter(isBuilt))
     result.drift.push(...(await driftOf(files, task, tasks, changed)));
-  if (!mayHoldGraph(root, source.folder))
-    return { ...result, notes: [...notes, `There is no knowledge graph in ${source.folder}.`] };
+  if (!mayHoldGraph(root, source.folder)) return result;
 
   let graph: Graph;
   try {

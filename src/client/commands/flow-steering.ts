@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { listWorks } from '../../adapters/git/works.js';
 import { specloomHome } from '../../formats/home.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { flowJournal, storedFlows } from '../../formats/journal.js';
@@ -7,12 +8,26 @@ import type { FlowStatus } from '../../model/flow.js';
 import { hasEnded } from '../../model/work.js';
 import { attendFlow, reportFlow, rootOf } from '../flows.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
-import { findWork } from '../project.js';
-import { connect, describeEvent, watch } from '../session.js';
+import { findWork, openProject } from '../project.js';
+import { connect, watch } from '../session.js';
+import { printLog } from './logs.js';
 
 type Command = 'status' | 'logs' | 'approve' | 'reject' | 'answer' | 'pause' | 'resume' | 'stop';
 
 const textsOf = (command: Command) => (command === 'answer' || command === 'reject' ? 1 : 0);
+
+const lastActive = ({ events }: Pick<FlowStatus, 'events'>) => events.at(-1)?.at ?? '';
+
+/** The flow that ended last, where there is no work, or where that is only to be looked at and ended earlier. */
+async function lastFlow(invocation: Invocation, command: Command, flows: FlowStatus[]) {
+  const last = flows.toSorted((one, other) => lastActive(one).localeCompare(lastActive(other))).at(-1);
+  if (!last || invocation.options.run !== undefined) return undefined;
+  const project = await openProject(invocation).catch(() => undefined);
+  if (!project || (await listWorks(project.home, project.repository)).length === 0) return last;
+  if (command !== 'status' && command !== 'logs') return undefined;
+  const status = (await findWork(invocation).catch(() => undefined))?.work.status;
+  return status && hasEnded(status) && lastActive(status) < lastActive(last) ? last : undefined;
+}
 
 /** The flow that is named. With no name, the only one that has not ended, unless the usual work is under way. */
 async function flowMeant(invocation: Invocation, command: Command): Promise<FlowStatus | undefined> {
@@ -21,7 +36,7 @@ async function flowMeant(invocation: Invocation, command: Command): Promise<Flow
   const open = flows.filter((flow) => !hasEnded(flow));
   if (args.length > textsOf(command))
     return flows.find(({ id }) => args.some((arg) => arg.toLowerCase() === id));
-  if (open.length === 0) return undefined;
+  if (open.length === 0) return lastFlow(invocation, command, flows);
   const found = await findWork(invocation, textsOf(command)).catch(() => undefined);
   if (found && !hasEnded(found.work.status)) return undefined;
   if (open.length > 1)
@@ -33,8 +48,8 @@ async function steer(invocation: Invocation, command: Command, stored: FlowStatu
   const { options, args } = invocation;
   const [home, id, root] = [specloomHome(), stored.id ?? '', stored.repo];
   if (command === 'logs') {
-    const events = await flowJournal(home, root, id).log();
-    invocation.result({ id, events }, events.map(describeEvent).join('\n'));
+    const events = await printLog(invocation, flowJournal(home, root, id), stored);
+    if (options.json) invocation.result({ id, events }, '');
     return EXIT.done;
   }
   const handle = hasEnded(stored) ? undefined : await (await connect(invocation)).runningFlow(root, id);

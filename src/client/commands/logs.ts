@@ -2,9 +2,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { glob } from 'tinyglobby';
 import { listFolder, readTail } from '../../formats/files.js';
+import type { LogLine } from '../../formats/journal.js';
 import { workStore, type WorkStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
-import { hasEnded } from '../../model/work.js';
+import { hasEnded, type State } from '../../model/work.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import { findWork } from '../project.js';
 import { describeEvent } from '../session.js';
@@ -33,6 +34,25 @@ async function showRun(
   invocation.result({ run, files }, files.map(({ file, text }) => `==> ${file} <==\n${text}`).join('\n'));
 }
 
+/** Of a work or a flow. With `--follow`, until that ends. */
+export async function printLog(
+  { options, result }: Invocation,
+  journal: { status(): Promise<{ state: State } | undefined>; log(): Promise<LogLine[]> },
+  known: { state: State },
+): Promise<LogLine[]> {
+  for (let printed = 0; ;) {
+    const isLast = !options.follow || hasEnded((await journal.status()) ?? known);
+    const events = await journal.log();
+    const text = events
+      .slice(printed)
+      .map((event) => `${new Date(event.at).toLocaleDateString('sv')} ${describeEvent(event)}`);
+    printed = events.length;
+    if (!options.json) result(undefined, text.join('\n'));
+    if (isLast) return events;
+    await sleep(POLL_MS);
+  }
+}
+
 export const logs: Handler = async (invocation) => {
   const { project, work } = await findWork(invocation);
   const { options } = invocation;
@@ -41,28 +61,16 @@ export const logs: Handler = async (invocation) => {
     await showRun(invocation, store, await listFolder(store.runs), options.run);
     return EXIT.done;
   }
-  for (let printed = 0; ;) {
-    const isLast = !options.follow || hasEnded((await store.status()) ?? work.status);
-    const events = await store.log();
-    const text = events
-      .slice(printed)
-      .map((event) => `${new Date(event.at).toLocaleDateString('sv')} ${describeEvent(event)}`);
-    printed = events.length;
-    if (!options.json) invocation.result(undefined, text.join('\n'));
-    if (!isLast) {
-      await sleep(POLL_MS);
-      continue;
-    }
-    const runs = await listFolder(store.runs);
-    if (options.json) invocation.result({ id: work.id, events, runs, folder: store.runs }, '');
-    else
-      invocation.progress(
-        runs.length > 0
-          ? `\nFor one run's prompt and output, add --run with one of: ${runs.join(', ')}`
-          : 'Nothing has run on this machine.',
-      );
-    return EXIT.done;
-  }
+  const events = await printLog(invocation, store, work.status);
+  const runs = await listFolder(store.runs);
+  if (options.json) invocation.result({ id: work.id, events, runs, folder: store.runs }, '');
+  else
+    invocation.progress(
+      runs.length > 0
+        ? `\nFor one run's prompt and output, add --run with one of: ${runs.join(', ')}`
+        : 'Nothing has run on this machine.',
+    );
+  return EXIT.done;
 };
 
 /** `--task` and `--tasks` ask for the audit trail, whatever work or flow is running. */

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { readStatus } from '../../adapters/git/changes.js';
 import { gitIn } from '../../adapters/git/git.js';
 import { listWorks } from '../../adapters/git/works.js';
+import { storedFlows } from '../../formats/journal.js';
 import { existingDocuments, readDocuments } from '../../formats/work/layout.js';
 import { workStore } from '../../formats/work/store.js';
 import { recordedStatus } from '../../model/status.js';
@@ -12,6 +13,7 @@ import { readRuntime } from '../../worker/runtime.js';
 import { configuredTarget } from '../../worker/target.js';
 import { exitCodeOf } from '../attend.js';
 import type { WorkHandle } from '../client.js';
+import { rootOf } from '../flows.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import { defaultWork, describeWork, findWork, openProject, type Project, type Work } from '../project.js';
 import { columns, describeStatus } from '../render.js';
@@ -29,7 +31,7 @@ import { folderWith } from './documents.js';
 
 const LIST_POLL_MS = 1000;
 
-async function overview(project: Project) {
+async function overview(project: Project, root: string) {
   const known = await listWorks(project.home, project.repository);
   const active = await defaultWork(project, known);
   const described = await Promise.all(
@@ -55,24 +57,27 @@ async function overview(project: Project) {
   ]);
   const table =
     rows.length > 0 ? [columns([['', 'Work ID', 'Branch', 'Current', 'Next', 'State'], ...rows])] : [];
+  const flows = (await storedFlows(project.home, root)).map((flow) => ({ ...flow, events: undefined }));
+  const flowRows = flows.map(({ id, type, state, doing }) => [id ?? '', type, state, doing ?? '']);
+  if (flows.length > 0) table.push(columns([['Flow ID', 'Type', 'State', 'Doing'], ...flowRows], '  '));
   const text = [
-    ...table,
-    `Total: ${works.length}`,
+    ...(table.length > 0 ? [table.join('\n\n')] : []),
+    `Total: ${works.length + flows.length}`,
     ...problems.map(({ message }) => `Not readable: ${message}`),
   ].join('\n');
-  return { works, problems, text };
+  return { works, flows, problems, text };
 }
 
 const statusOfAll: Handler = async (invocation) => {
   const project = await openProject(invocation);
   const live = invocation.options.watch && invocation.interactive;
   for (;;) {
-    const { works, problems, text } = await overview(project);
+    const { works, flows, problems, text } = await overview(project, rootOf(invocation));
     if (live) process.stdout.write(CLEAR_SCREEN);
     const isLast =
       !invocation.options.watch ||
-      works.every((work) => (live ? hasEnded : standsStill)({ ...work, events: [] }));
-    if (live || isLast) invocation.result({ works, problems }, text);
+      [...works, ...flows].every((one) => (live ? hasEnded : standsStill)({ ...one, events: [] }));
+    if (live || isLast) invocation.result({ works, flows, problems }, text);
     if (isLast) return problems.length > 0 ? EXIT.failed : EXIT.done;
     await new Promise((done) => setTimeout(done, LIST_POLL_MS));
   }

@@ -74,5 +74,5 @@ export const kpi: Handler = async (invocation) => {
   }
   const scored = await score(scoring, chosen);
   report(invocation, scored, selection);
-  return problems.length > 0 || scored.some((one) => fails(one.kpi)) ? EXIT.failed : EXIT.done;
+  return problems.length > 0 || scored.some(fails) ? EXIT.failed : EXIT.done;
 };

@@ -34,8 +34,17 @@ async function namesIn(root: string, layout: Layout): Promise<string[]> {
   return names.filter((name) => usual.test(name) && isFolder(join(root, HOMES[layout], name)));
 }
 
-export const layoutInUse = async (root: string): Promise<Layout> =>
-  isFolder(join(root, '.specs')) && (await namesIn(root, 'docs')).length === 0 ? 'specs' : 'docs';
+/** What `quick` and notes leave under `.specs/`, whichever layout the features have. */
+const IN_ANY_LAYOUT = /^(?:quick|project|(?:state|state-archive|handoff)\.md)$/i;
+
+export async function layoutInUse(root: string): Promise<Layout> {
+  if (!isFolder(join(root, '.specs')) || (await namesIn(root, 'docs')).length > 0) return 'docs';
+  const lists = await Promise.all(
+    ['.specs', '.specs/project'].map((folder) => listFolder(join(root, folder))),
+  );
+  const names = lists.flat().filter((name) => !name.startsWith('.'));
+  return names.length > 0 && names.every((name) => IN_ANY_LAYOUT.test(name)) ? 'docs' : 'specs';
+}
 
 /** A folder that is not there yet. The caller holds the project's lock until it is. */
 export async function freeFeature(root: string, layout: Layout, title: string): Promise<Feature> {

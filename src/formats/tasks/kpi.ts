@@ -28,6 +28,7 @@ const storedSchema = z.looseObject({
   passed_threshold: z.boolean().nullable().catch(null),
   measured_weight: z.number().nullable().catch(null),
   summary: z.string().catch(''),
+  reviewed_by: z.string().nullable().catch(null),
 });
 
 /** For display only: a gate measures afresh. */
@@ -42,7 +43,12 @@ export async function readKpi(root: string, source: Source, task: Named): Promis
 }
 
 /** Returns the file's path. A result that differs only in its time leaves the file as it is. */
-export async function writeKpi(root: string, source: Source, task: Named, kpi: Kpi): Promise<string> {
+export async function writeKpi(
+  root: string,
+  source: Source,
+  task: Named,
+  kpi: Kpi & { reviewed_by?: string },
+): Promise<string> {
   const path = located(root, source, task);
   const before = await readJson(path, z.record(z.string(), z.unknown())).catch(() => undefined);
   if (formatJson({ ...before, evaluated_at: kpi.evaluated_at }) !== formatJson(kpi)) {

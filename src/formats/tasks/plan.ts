@@ -15,9 +15,8 @@ import { changeSection, entryOf, fieldsText, readEach, statusEdits, statusOf } f
 
 const LEAD = /^[ #*]{0,12}(?:Step|ステップ)\s{0,8}\d+\**[\s:：.–—-]{0,8}/i;
 
-/** `planSteps` takes quadratic time within a line. The lines keep their numbers. */
-const stepsOf = (text: string) =>
-  planSteps(text.replace(/[ \t]{40,}/g, ' '.repeat(40)).replace(/^(.{1000}).+/gm, '$1'));
+/** The Markdown parser takes quadratic time over a line of unclosed comments. The lines keep their numbers. */
+const stepsOf = (text: string) => planSteps(text.replace(/^(.{1000}).+/gm, '$1'));
 
 export const hasSteps = (text: string) =>
   /^ {0,3}#{1,6}\s\*{0,2}(?:Step|ステップ)\s{0,8}\d/im.test(text) && stepsOf(text).length > 0;

@@ -79,12 +79,13 @@ export type Tickable = Pick<Item, 'text' | 'mark' | 'ticked'>;
 export interface Boxes {
   AC: Tickable[];
   DOD: Tickable[];
+  DOR?: Tickable[];
 }
 
 export const unboxed = (text: string): Tickable => ({ text, mark: undefined, ticked: false });
 
 /** What is written without a box follows the status. */
-export function boxesOf({ AC, DOD }: Boxes, status: TaskStatus) {
+export function boxesOf({ AC, DOD, DOR }: Boxes, status: TaskStatus) {
   const isMet = status === 'implemented' || status === 'reviewed' || status === 'completed';
   const numbered = (kind: string, items: Tickable[]): Box[] =>
     items.map(({ text, mark, ticked }, at) => ({
@@ -92,12 +93,16 @@ export function boxesOf({ AC, DOD }: Boxes, status: TaskStatus) {
       text,
       ticked: mark === undefined ? isMet || ticked : ticked,
     }));
-  return { criteria: numbered('AC', AC), definitionOfDone: numbered('DOD', DOD) };
+  return {
+    criteria: numbered('AC', AC),
+    definitionOfDone: numbered('DOD', DOD),
+    ...(DOR && { definitionOfReady: numbered('DOR', DOR) }),
+  };
 }
 
 export function tickEdits(boxes: Boxes, ticks: Record<string, boolean>): Edit[] {
-  return (['AC', 'DOD'] as const).flatMap((kind) =>
-    boxes[kind].flatMap(({ mark, ticked }, at) => {
+  return (['AC', 'DOD', 'DOR'] as const).flatMap((kind) =>
+    (boxes[kind] ?? []).flatMap(({ mark, ticked }, at) => {
       const wanted = ticks[`${kind}-${at + 1}`] ?? ticked;
       return mark === undefined || wanted === ticked
         ? []

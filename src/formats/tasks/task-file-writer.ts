@@ -1,4 +1,4 @@
-import type { Contract, TaskEntry, TaskStatus } from '../../model/task.js';
+import { DEPENDENCIES_MET, type Contract, type TaskEntry, type TaskStatus } from '../../model/task.js';
 import { oneLine } from '../../model/untrusted.js';
 import type { Edit } from '../editable.js';
 import { isBlank, nodeAt } from '../yaml-tree.js';
@@ -91,7 +91,7 @@ function contractsYaml(contracts: (Contract | string)[] = []): string {
 
 /** A task with no Definition of Done could not be run. */
 const USUAL = {
-  ready: ['Every task that it depends on is completed.'],
+  ready: [DEPENDENCIES_MET],
   done: ['The change is made as described, and the tests pass.'],
 };
 

@@ -98,6 +98,7 @@ export function parseTaskFile(text: string, aliases: Aliases) {
   const boxes: Boxes = {
     AC: criteria.length > 0 ? criteria : frontCriteria(text, front.root),
     DOD: boxesUnder(aliases.done),
+    DOR: boxesUnder(aliases.ready),
   };
   return { ...front, page, sections, boxes };
 }

@@ -3,6 +3,7 @@ import type { WorkRecord } from '../../model/record.js';
 import { isSmall } from '../../model/sizing.js';
 import { markdownTable, oneLine } from '../../model/untrusted.js';
 import { codeSpans, field, lineAt, listItems, sections, withBody, type Section } from '../markdown.js';
+import { withoutRemarks } from '../tasks/ids.js';
 import { namesOf, sectionNamed, withoutHeader, type WorkDocuments } from './layout.js';
 
 export interface Criterion {
@@ -53,14 +54,15 @@ export function successCriteria(kickoff: string): Criterion[] {
 }
 
 function numbered(document: string, heading: RegExp) {
+  let [line, counted] = [1, 0];
   return sections(document).flatMap((section: Section) => {
     const match = heading.exec(section.title.replaceAll('**', ''));
     if (!match) return [];
     const text = document.slice(section.from, section.to).trim();
     const title = oneLine(match[2] ?? '');
-    return [
-      { number: Number(match[1]), title, text, body: section.body, line: lineAt(document, section.from) },
-    ];
+    line += lineAt(document.slice(counted), section.from - counted) - 1;
+    counted = section.from;
+    return [{ number: Number(match[1]), title, text, body: section.body, line }];
   });
 }
 
@@ -75,9 +77,9 @@ export function acceptanceCriteria(spec: string): AcceptanceCriterion[] {
 }
 
 function dependenciesIn(value: string): string[] {
-  const firstBlock = value.split(/\n\s*\n(?!\s)/)[0] ?? '';
+  const firstBlock = value.split(/\n[^\S\n]*\n(?!\s)/)[0] ?? '';
   if (/^\W*(none|nothing|n\/a|なし)/i.test(firstBlock)) return [];
-  const plain = firstBlock.replace(/\([^)]*\)|`[^`]*[./][^`]*`|\b[A-Z]{2,}-\d+/g, ' ');
+  const plain = withoutRemarks(firstBlock).replace(/`[^`./]*[./][^`]*`|\b[A-Z]{2,}-\d+/g, ' ');
   const mentions = plain.matchAll(/(?<![\d.])(\d+)(?:\s*(?:-|–|\.\.|to)\s*(?:step\s*)?(\d+))?/gi);
   return [...new Set([...mentions].flatMap(([, first = '', last]) => range(first, last)).map(String))];
 }

@@ -13,7 +13,7 @@ import {
   type Question,
 } from '../../model/feature.js';
 import type { FlowStatus } from '../../model/flow.js';
-import { SMALL, type Size, type Sized } from '../../model/size.js';
+import { isLarger, SMALL, type Size, type Sized } from '../../model/size.js';
 import { oneLine, shellWord } from '../../model/untrusted.js';
 import { keepAsking } from '../asking.js';
 import { runFlow } from '../flow/lifetime.js';
@@ -77,18 +77,20 @@ async function nextCommand(run: FlowRun, { repo, idea }: NewFeatureInput, featur
     : `specloom quick ${shellWord(`Implement ${feature.spec}`)}`;
 }
 
-export async function specify(run: FlowRun, input: NewFeatureInput): Promise<void> {
+/** `least` is a size that the idea is already known to have. */
+export async function specify(run: FlowRun, input: NewFeatureInput, least?: Sized): Promise<void> {
   const { repo, idea, layout } = input;
   const survey = await keepAsking(run, {
     doing: 'Survey the project, and size the idea',
     label: 'survey',
     start: ({ surveyIdea }, attempt) => surveyIdea(repo, attempt, idea, input.size),
   });
+  const proposed = least && isLarger(least.size, survey.sized.size) ? least : survey.sized;
   const isOverridden = input.size !== undefined && input.size !== survey.sized.size;
   const sized: Sized =
     input.size && isOverridden
       ? { size: input.size, reason: `Set by --size; ${survey.sized.size} was proposed.` }
-      : survey.sized;
+      : proposed;
   const { size } = sized;
   run.board.note({ size, reason: sized.reason });
   run.board.say(`Size: ${size}. ${sized.reason}`);
@@ -156,6 +158,7 @@ export async function specify(run: FlowRun, input: NewFeatureInput): Promise<voi
     label: 'spec',
     start: ({ writeSpec }, attempt) => writeSpec(repo, attempt, paper, sized, discussion.length > 0),
   });
+  run.board.note({ deferredIdeas: deferred });
   await validated(run, repo, paper);
   await run.attempt('Update the roadmap', ({ noteFeatureBegun }) =>
     noteFeatureBegun(repo, feature, [...outset.others, ...deferred]),
@@ -165,4 +168,8 @@ export async function specify(run: FlowRun, input: NewFeatureInput): Promise<voi
 
 /** From an idea to a checked spec: a quick one if it is small, else by a brainstorm. */
 export const featureNew = (raw: unknown): Promise<FlowStatus> =>
-  runFlow(raw, { input: newFeatureInput, id: ({ idea }) => ideaId(idea), job: specify });
+  runFlow(raw, {
+    input: newFeatureInput,
+    id: ({ idea }) => ideaId(idea),
+    job: (run, input) => specify(run, input),
+  });

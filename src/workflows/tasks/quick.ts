@@ -70,5 +70,5 @@ function becomeFeature(
   size: QuickPlan['size'],
 ): Promise<void> {
   run.board.say(`This is no quick task, and goes on as a feature. ${why}`);
-  return specify(run, { ...input, idea: change, size });
+  return specify(run, { ...input, idea: change }, { size, reason: why });
 }

@@ -4,6 +4,7 @@ import { checkFindings } from '../../model/checks.js';
 import { blocking, describeFinding, fault, type Finding } from '../../model/findings.js';
 import type { Job } from '../../model/jobs.js';
 import type { FinishedTask } from '../../model/milestones.js';
+import { shellWord } from '../../model/untrusted.js';
 import { askAgent } from '../agent.js';
 import { check } from '../checks.js';
 import { askForRuling, reviewFix, sayFindings } from '../review-fix.js';
@@ -56,11 +57,18 @@ async function cleanUp(run: TaskRun, id: string, reviewed: string): Promise<stri
 
 function courseOf(run: TaskRun, { id, title, status }: Chosen): Course {
   const { board, ref, input } = run;
-  const seen: { tree: string; isClean?: true; cleanup?: string | undefined } = { tree: '' };
+  const seen: { tree: string; isClean?: true; hasIdeas?: true; cleanup?: string | undefined } = { tree: '' };
   const said = <Result extends { notes: string[] }>(result: Result) => {
     for (const note of result.notes) board.say(note);
     return result;
   };
+  async function keepIdeas({ ideas = [] }: FinishedTask): Promise<void> {
+    if (ideas.length === 0 || seen.hasIdeas) return;
+    seen.hasIdeas = true;
+    const file = await run.attempt('Keep the ideas', ({ ensureIdeas }) => ensureIdeas(ref, ideas));
+    for (const idea of ideas) board.say(`Left for later, in ${file}: ${idea}`);
+    board.note({ deferredIdeas: file });
+  }
   async function conclude(task: FinishedTask): Promise<Finding[]> {
     if (!input.fast) {
       if (!seen.isClean) seen.cleanup = await cleanUp(run, id, seen.tree);
@@ -94,6 +102,7 @@ function courseOf(run: TaskRun, { id, title, status }: Chosen): Course {
       );
       if (outgrown !== undefined) throw ApplicationFailure.nonRetryable(outgrown, 'outgrown');
       run.state = { ...run.state, step: 'review' };
+      board.note({ step: 'review' });
       return vetted;
     },
     async judge(reviewer, { checks, tree }, accepted) {
@@ -119,7 +128,10 @@ function courseOf(run: TaskRun, { id, title, status }: Chosen): Course {
         : 'retry_count';
       return run.mark({ step: 'fix', [counter]: run.state[counter] + 1 }, 'in_progress');
     },
-    finish: (task) => (input.only === 'implement' ? Promise.resolve([]) : conclude(task)),
+    async finish(task) {
+      await keepIdeas(task);
+      return input.only === 'implement' ? [] : conclude(task);
+    },
   };
 }
 
@@ -133,7 +145,7 @@ export async function takeTask(run: TaskRun, task: Chosen): Promise<void> {
   const wantsRed = input.only === 'red' || (input.red === true && status === 'pending' && !isRed);
   if (wantsRed) await red(run, id);
   const next = (command: string) =>
-    board.update({ next: `specloom task ${command} ${id} --spec ${run.memory.opened.source}` });
+    board.update({ next: `specloom task ${command} ${id} --spec ${shellWord(run.memory.opened.source)}` });
   if (input.only === 'red') return run.mark({}).then(() => next('run'));
   const course = courseOf(run, task);
   await run.mark(

@@ -83,6 +83,7 @@ export async function loopOver(
     });
     if ('complete' in choice) {
       if (taken === 0 && !carried) board.say('There is no task left to do.');
+      board.note({ left: choice.left });
       board.update({ next: choice.next });
       return;
     }
@@ -102,7 +103,7 @@ export async function loopOver(
       await run.checkpoint();
     }
     await takeTask(run, choice.task);
-    if (input.only) return;
+    if (input.only && input.only !== 'cleanup') return;
   }
   await condition(allHandlersFinished);
   await continueAsNew(input, {
