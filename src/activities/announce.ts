@@ -9,7 +9,7 @@ import type { Config } from '../model/config.js';
 import { messageOf } from '../model/errors.js';
 import { remoteLines } from '../model/remote.js';
 import { statusComment } from '../model/status.js';
-import type { WorkStatus } from '../model/work.js';
+import { KEPT_EVENTS, type WorkStatus } from '../model/work.js';
 import { ensurePushed } from './pull-request.js';
 import type { Workspace } from './workspace.js';
 
@@ -93,3 +93,14 @@ export async function runNotify(
 
 export const notify = ({ settings, store, reach, signal }: Workspace, key: string, status: WorkStatus) =>
   runNotify(settings.config, reach, { folder: join(store.runs, key), signal }, status);
+
+/** `status` has only the events that are not on file yet. */
+export async function keepJournal({ store }: Workspace, status: WorkStatus, run: string): Promise<void> {
+  const earlier = status.events[0]?.number === 1 ? [] : ((await store.status())?.events ?? []);
+  for (const event of status.events) store.journal({ status, event }, run);
+  const events = new Map([...earlier, ...status.events].map((event) => [event.number, event]));
+  store.journal(
+    { status: { ...status, events: [...events.values()].slice(-KEPT_EVENTS) }, event: null },
+    run,
+  );
+}

@@ -7,13 +7,14 @@ import { awaitGit } from '../adapters/git/locks.js';
 import { requireIdentity } from '../adapters/git/repository.js';
 import { readBytes, readTail, writeBytes, writeText } from '../formats/files.js';
 import { readJson, writeJson } from '../formats/json.js';
-import { blocked } from '../model/errors.js';
+import { blocked, messageOf } from '../model/errors.js';
 import { fault, type Finding } from '../model/findings.js';
 import type { Milestone } from '../model/milestones.js';
 import type { Progress } from '../model/progress.js';
 import type { Ledger } from '../model/record.js';
 import { planCommit, type CommitPlan } from './bookkeeping.js';
 import { readProgress } from './progress.js';
+import { ensurePushed } from './pull-request.js';
 import { checkedStatus, type Workspace } from './workspace.js';
 
 export interface CommitRequest {
@@ -22,6 +23,8 @@ export interface CommitRequest {
   run: string;
   milestone: Milestone;
   ledger: Ledger;
+  /** Whether another machine may have to go on from it. */
+  push?: boolean;
 }
 
 /** The files that a commit in the making has rewritten, as they were before, in base64. */
@@ -145,12 +148,13 @@ export async function commitOnce(
 export async function ensureCommit(
   workspace: Workspace,
   request: CommitRequest,
-): Promise<{ progress: Progress } | { refused: Finding }> {
+): Promise<{ progress: Progress; unpushed?: string | undefined } | { refused: Finding }> {
   const { milestone, ledger } = request;
   const outcome = await commitOnce(workspace, request, (status) =>
     planCommit(workspace, milestone, ledger, status),
   );
   if ('refused' in outcome) return outcome;
   if (milestone.kind === 'restack') await workspace.store.restack.remove();
-  return { progress: await readProgress(workspace, outcome.settled) };
+  const unpushed = request.push ? await ensurePushed(workspace).then(() => undefined, messageOf) : undefined;
+  return { progress: await readProgress(workspace, outcome.settled), unpushed };
 }

@@ -60,18 +60,26 @@ async function requireFreeCheckout({ repository }: Site, works: KnownWork[]): Pr
   await requireCleanCheckout(repository);
 }
 
+export async function readTicket(home: string, reach: Reach, source: NonNullable<WorkInput['source']>) {
+  const body = source.bodyDigest && (await ticketBody(home, reach.root, source.bodyDigest));
+  return (await trackerOf(reach, source.type, { title: source.title, body })).ticket(source.id);
+}
+
 /** Reads and freezes the ticket, and gives the new work its names, its branch and its record. */
 export async function createWork(
   site: Site,
   input: WorkInput & { source: NonNullable<WorkInput['source']> },
-  { settings, reach, workflowId }: { settings: Settings; reach: Reach; workflowId: string },
+  {
+    settings,
+    reach,
+    workflowId,
+    host,
+  }: { settings: Settings; reach: Reach; workflowId: string; host?: string | undefined },
 ): Promise<{ context: WorkContext; notes: string[] }> {
   const { home, repository, config } = site;
   const { root } = repository;
   const { source } = input;
-  const body = source.bodyDigest && (await ticketBody(home, root, source.bodyDigest));
-  const tracker = await trackerOf(reach, source.type, { title: source.title, body });
-  const ticket = await tracker.ticket(source.id);
+  const ticket = await readTicket(home, reach, source);
   const brief = frozen(ticket);
   const type = (source.type === 'local' ? input.type : undefined) ?? typeOfTicket(source.type, ticket.labels);
   const {
@@ -103,7 +111,13 @@ export async function createWork(
         title: oneLine(brief.title, 300),
         url: ticket.url,
       }),
-      git: { base: base.branch, branch, base_commit: base.commit, ...(trunk !== base.branch && { trunk }) },
+      git: {
+        base: base.branch,
+        branch,
+        base_commit: base.commit,
+        ...(trunk !== base.branch && { trunk }),
+        host,
+      },
       sizing: input.size && chosenSize(input.size),
       created_at: new Date().toISOString(),
     };

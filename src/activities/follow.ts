@@ -2,30 +2,49 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readStatus } from '../adapters/git/changes.js';
 import { withRepositoryLock } from '../adapters/git/checkout.js';
-import { listWorks, workById } from '../adapters/git/works.js';
+import { workById, type FoundWork } from '../adapters/git/works.js';
+import { premisesOf, type Premises } from '../adapters/settings.js';
 import { gitHubOf, requireGitHub } from '../adapters/trackers/registry.js';
 import { writeBytes } from '../formats/files.js';
-import { digestOf, followerPrefix, ownerId, repoWorkflowId } from '../formats/home.js';
+import { digestOf, followerPrefix, ownerId, watchId } from '../formats/home.js';
 import { visibleText } from '../formats/markdown.js';
 import { remember } from '../formats/work/store.js';
 import { inputError } from '../model/errors.js';
 import { fault, type Finding } from '../model/findings.js';
-import type { Following, Look } from '../model/follow.js';
+import type { Following, FollowInput, Look } from '../model/follow.js';
+import { whereaboutsOn, type Elsewhere } from '../model/hosts.js';
 import { pullRequestOf, sourceOf } from '../model/record.js';
 import type { Request } from '../model/requests.js';
 import { oneLine } from '../model/untrusted.js';
 import { hasEnded } from '../model/work.js';
 import { ensureComment, runNotify } from './announce.js';
 import { mergedBelow } from './restack.js';
+import { bringHere, worksFor, type Hosting } from './takeover.js';
 import { recordOf, registeredRepository, workspaceOf, type Workspace } from './workspace.js';
 
 const MAX_CHECKS = 10;
 
-export async function openFollowing(home: string, repo: string, work: string, signal: AbortSignal) {
+/** A pull request that has ended gets no takeover commit. */
+async function requireOpen({ reach }: Premises, { record }: FoundWork): Promise<void> {
+  const number = pullRequestOf(record)?.number;
+  if (number !== undefined && (await (await gitHubOf(reach)).pull(number)).state !== 'open')
+    throw inputError(`Pull request ${number} has ended.`);
+}
+
+export async function openFollowing(
+  home: string,
+  { repo, work, yes }: FollowInput,
+  signal: AbortSignal,
+  hosting?: Hosting,
+) {
   const repository = await registeredRepository(home, repo);
   const { root, identity } = repository;
-  const { id, record } = workById(await listWorks(home, repository), work);
-  const { ref, settings, reach } = await workspaceOf(home, root, id, signal);
+  const known = workById(await worksFor(home, repository, hosting), work);
+  if (hosting?.lost.length) await requireOpen(await premisesOf(home, repository), known);
+  const brought = hosting && (await bringHere(home, repository, known, { yes }, hosting, signal));
+  if (brought && 'elsewhere' in brought) return brought;
+  const { id, record } = brought?.work ?? known;
+  const { ref, settings, reach, context } = await workspaceOf(home, root, id, signal);
   requireGitHub(reach);
   const number = pullRequestOf(record)?.number;
   if (number === undefined) throw inputError(`work: ${id} has no pull request. Run: specloom pr ${id}`);
@@ -37,10 +56,13 @@ export async function openFollowing(home: string, repo: string, work: string, si
     ids: {
       own: `${followerPrefix(identity)}${number}`,
       work: ownerId(identity, sourceOf(record, id)),
-      watch: repoWorkflowId('watch', identity),
+      watch: watchId(identity, hosting?.host),
     },
+    whereabouts: hosting && whereaboutsOn(hosting.host, repository, context.worktree !== root),
   };
 }
+
+export type Followed = Exclude<Awaited<ReturnType<typeof openFollowing>>, Elsewhere>;
 
 export async function lookAtPullRequest(workspace: Workspace, number: number): Promise<Look> {
   const { reach, store, context } = workspace;

@@ -1,13 +1,15 @@
 import { existsSync } from 'node:fs';
 import { premisesOf, type Premises } from '../adapters/settings.js';
 import type { FlowInput } from '../model/flow.js';
+import { isElsewhere, type Elsewhere, type Host } from '../model/hosts.js';
 import type { AgentRun } from '../model/jobs.js';
 import type { WorkNames } from '../model/names.js';
 import type { WorkRef } from '../model/progress.js';
 import type { ReviewFixInput } from '../model/revalidation.js';
+import type { Cursor } from '../model/watch.js';
 import type { WorkInput } from '../model/work.js';
 import { runAgent } from './agent.js';
-import { ensureComment, notify } from './announce.js';
+import { ensureComment, keepJournal, notify } from './announce.js';
 import { endAuto, feedSchedule } from './auto.js';
 import { ensureTasks, fixSources, openAutopilot } from './autopilot.js';
 import { workBriefing } from './briefing.js';
@@ -25,29 +27,34 @@ import {
   noteFollowing,
   openFollowing,
   removeWorktree,
+  type Followed,
 } from './follow.js';
-import { catchUpWithBase, openWork, reloadSettings } from './open.js';
+import { catchUpWithBase, openWork, reloadSettings, type Opening } from './open.js';
 import { checkDocuments, readProgress } from './progress.js';
 import { ensurePullRequest, ensurePushed, reviewPullRequest } from './pull-request.js';
 import { setRemote } from './remote.js';
 import { ensureMerged, markersLeft, planRestack } from './restack.js';
-import { advanceSchedule } from './schedule/advance.js';
-import { concludeEntry } from './schedule/conclude.js';
+import { advanceSchedule, type Advance } from './schedule/advance.js';
+import { concludeEntry, tidyUp } from './schedule/conclude.js';
+import { adoptSchedule } from './schedule/copy.js';
 import { extendSchedule, identify, notifyOfBatch, settleTerms } from './schedule/open.js';
+import { rootOrElsewhere, servedRepository } from './served.js';
 import { judgeStep } from './step-kpi.js';
 import { taskBriefing } from './tasks/briefing.js';
 import { loopActivities } from './tasks/index.js';
 import { ensureIssue, ensureRenamed, gatherFeedback, vetTicket } from './ticket.js';
 import { pollTracker } from './watch.js';
-import { openWorkspace, registeredRepository, type OnWork } from './workspace.js';
+import { openWorkspace, type OnWork } from './workspace.js';
 
 export interface Dependencies {
   home: string;
+  /** This machine, on a server that others may share. */
+  host: Host | undefined;
   /** Whether the server knows specloom's search attributes. */
   isSearchable: () => Promise<boolean>;
 }
 
-export function createActivities({ home, isSearchable }: Dependencies) {
+export function createActivities({ home, host, isSearchable }: Dependencies) {
   const durable = durableActivities();
   const onWork: OnWork = (action) =>
     durable(async (signal, ref: WorkRef, ...args) => action(await openWorkspace(home, ref, signal), ...args));
@@ -56,7 +63,7 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     action: (premises: Premises, signal: AbortSignal, ...args: Args) => Promise<Result>,
   ) =>
     durable(async (signal, repo: string, ...args: Args) =>
-      action(await premisesOf(home, await registeredRepository(home, repo)), signal, ...args),
+      action(await premisesOf(home, await servedRepository(home, repo)), signal, ...args),
     );
   const onRepository = <Args extends unknown[], Result>(
     action: (premises: Premises, ...args: Args) => Promise<Result>,
@@ -69,12 +76,23 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     );
   const onProject: OnProject = (action) =>
     durable((signal, repo: string, ...args) => action(placeOf(home, repo, signal), ...args));
+  /** A workflow's first activity, which any machine may get. */
+  async function opening<Result extends object>(
+    repo: string,
+    open: (root: string) => Promise<Result | Elsewhere>,
+  ) {
+    const root = await rootOrElsewhere(home, host, repo);
+    const result = typeof root === 'string' ? await open(root) : root;
+    return isElsewhere(result) ? result : { ...result, searchable: await isSearchable() };
+  }
 
   return {
-    openWork: durable(async (signal, input: WorkInput, held: string[]) => ({
-      ...(await openWork(home, input, held, signal)),
-      searchable: await isSearchable(),
-    })),
+    openWork: durable((signal, input: WorkInput, held: string[], lost: string[] = []) =>
+      opening<Opening>(input.repo, (repo) =>
+        openWork(home, { ...input, repo }, held, signal, host && { host, lost }),
+      ),
+    ),
+    keepJournal: onWork(keepJournal),
     reloadSettings: onWork(reloadSettings),
     catchUpWithBase: onWork(catchUpWithBase),
     readProgress: onWork((workspace) => readProgress(workspace)),
@@ -101,22 +119,37 @@ export function createActivities({ home, isSearchable }: Dependencies) {
     markersLeft: onWork(markersLeft),
     gatherObjections: onWork(gatherObjections),
 
-    openFollowing: durable(async (signal, repo: string, work: string) => ({
-      ...(await openFollowing(home, repo, work, signal)),
-      searchable: await isSearchable(),
-    })),
+    openFollowing: durable(
+      (signal, name: string, work: string, more?: { lost: string[]; yes?: boolean | undefined }) =>
+        opening<Followed>(name, (repo) =>
+          openFollowing(
+            home,
+            { repo, work, yes: more?.yes },
+            signal,
+            host && { host, lost: more?.lost ?? [] },
+          ),
+        ),
+    ),
     lookAtPullRequest: onWork(lookAtPullRequest),
     noteFollowing: onWork(noteFollowing),
     removeWorktree: onWork(removeWorktree),
 
-    identify: onRepository(async (premises) => ({ ...identify(premises), searchable: await isSearchable() })),
+    identify: durable((_signal, repo: string) =>
+      opening(repo, async (root) =>
+        identify(await premisesOf(home, await servedRepository(home, root)), host),
+      ),
+    ),
     isGone: durable((_signal, repo: string) => Promise.resolve(!existsSync(repo))),
     extendSchedule: onRepository(extendSchedule),
     settleTerms: onRepository(settleTerms),
-    advanceSchedule: onRepository(advanceSchedule),
+    advanceSchedule: onRepository((premises, request: Advance) => advanceSchedule(premises, request, host)),
+    adoptSchedule: onRepository(adoptSchedule),
+    tidyUp: stoppable(tidyUp),
     concludeEntry: stoppable(concludeEntry),
     notifyOfBatch: stoppable(notifyOfBatch),
-    pollTracker: stoppable(pollTracker),
+    pollTracker: stoppable((premises, signal, since: Cursor | null, turn: number, forAuto: boolean) =>
+      pollTracker(premises, signal, since, turn, forAuto, host),
+    ),
     setRemote: stoppable(setRemote),
     feedSchedule: onRepository(feedSchedule),
     endAuto: onRepository(endAuto),

@@ -1,18 +1,19 @@
 import { join } from 'node:path';
-import { ensureCheckout, withRepositoryLock, type Site } from '../adapters/git/checkout.js';
+import { withRepositoryLock } from '../adapters/git/checkout.js';
 import { resolveBase } from '../adapters/git/remote.js';
 import { commitOf, openRepository, requireIdentity } from '../adapters/git/repository.js';
-import { listWorks, workById, workForTicket, type FoundWork } from '../adapters/git/works.js';
+import { workById, workForTicket } from '../adapters/git/works.js';
 import { endLeftovers } from '../adapters/processes/supervised.js';
 import { reachOf, readSettings } from '../adapters/settings.js';
 import { hostTokenOf } from '../adapters/trackers/registry.js';
 import { listFolder } from '../formats/files.js';
-import { followerPrefix, ownerId, repoWorkflowId } from '../formats/home.js';
+import { followerPrefix, ownerId, watchId } from '../formats/home.js';
 import { writeJson } from '../formats/json.js';
 import { folderOf, recordPath } from '../formats/work/layout.js';
 import { workStore, type Settings, type WorkContext } from '../formats/work/store.js';
 import type { Config } from '../model/config.js';
 import { inputError } from '../model/errors.js';
+import { whereaboutsOn, type Elsewhere, type Whereabouts } from '../model/hosts.js';
 import type { Phase } from '../model/phases.js';
 import type { Progress, WorkRef } from '../model/progress.js';
 import { dueNext, ledgerOf, sourceOf, type Ledger } from '../model/record.js';
@@ -23,7 +24,9 @@ import { settlePending } from './commit.js';
 import { createWork } from './create.js';
 import { readProgress } from './progress.js';
 import { adoptRemote } from './remote.js';
+import { reopenWork } from './reopen.js';
 import { abortCutMerge } from './restack.js';
+import { bringHere, fence, worksFor, type Hosting } from './takeover.js';
 import { openWorkspace, recordOf, registeredRepository, type Workspace } from './workspace.js';
 
 /** The part of a work's settings that its workflow needs. */
@@ -46,12 +49,15 @@ export interface Opened {
   lastKey: number;
   /** Whether it takes commands from comments. */
   remote: boolean;
+  yes?: boolean;
   ids: { watch: string; followerPrefix: string };
   notes: string[];
 }
 
 /** `claim` is a workflow id to take first; `done` is the status of a work that has nothing left to do. */
-export type Opening = { claim: string } | { done: WorkStatus } | { opened: Opened };
+export type Opening = ({ claim: string } | { done: WorkStatus } | { opened: Opened }) & {
+  whereabouts?: Whereabouts | undefined;
+};
 
 function rulesOf(ref: WorkRef, { config }: Settings, { yes, worktree }: WorkContext): Rules {
   const budget = { usd: config.budget.usd, agentRuns: config.budget.agent_runs };
@@ -74,26 +80,6 @@ function budgetAfterReload(present: Budget, before: Settings, after: Settings): 
     usd: now.usd === old.usd ? present.usd : now.usd,
     agentRuns: now.agent_runs === old.agent_runs ? present.agentRuns : now.agent_runs,
   };
-}
-
-async function reopenWork(
-  site: Site,
-  work: FoundWork,
-  own: Partial<WorkContext>,
-  settings: Settings,
-  background?: boolean,
-) {
-  const store = workStore(site.home, site.repository.root, work.id);
-  const digest = own.settings ?? (await store.context.read())?.settings ?? (await store.freeze(settings));
-  if (!(await store.brief.read())) {
-    await store.brief.write({
-      title: sourceOf(work.record, work.id).title ?? work.id,
-      body: '',
-      feedback: [],
-    });
-  }
-  const context = { ...own, settings: digest };
-  return withRepositoryLock(site, () => ensureCheckout(site, work, { context, background }));
 }
 
 async function describeOpened(
@@ -135,6 +121,7 @@ async function describeOpened(
     },
     lastKey,
     remote,
+    yes: context.yes,
     ...more,
   };
 }
@@ -145,37 +132,51 @@ export async function openWork(
   input: WorkInput,
   held: string[],
   signal: AbortSignal,
-): Promise<Opening> {
+  hosting?: Hosting,
+): Promise<Opening | Elsewhere> {
   const [workflowId = ''] = held;
   const repository = await registeredRepository(home, input.repo);
-  const { root } = repository;
-  const works = await listWorks(home, repository);
-  const { source } = input;
-  const work = source ? workForTicket(works, source) : workById(works, input.work ?? '');
-  const ticket = work ? sourceOf(work.record, work.id) : source;
-  const owner = ticket && ownerId(repository.identity, ticket);
-  if (owner && !held.includes(owner)) return { claim: owner };
-  if (work && dueNext(work.record) === 'complete' && !input.request) {
-    const saved = await workStore(home, root, work.id).status();
-    return {
-      done: recordedStatus({ ...(saved ?? blankStatus(root, workflowId)), workflowId }, work.id, work.record),
-    };
+  const { root, identity } = repository;
+  const works = await worksFor(home, repository, hosting);
+  const { source, assignment } = input;
+  const known = source ? workForTicket(works, source) : workById(works, input.work ?? '');
+  const ticket = known ? sourceOf(known.record, known.id) : source;
+  const owner = ticket && ownerId(identity, ticket);
+  const whereabouts = hosting && whereaboutsOn(hosting.host, repository, !input.noBranch);
+  if (owner && !held.includes(owner)) return { claim: owner, whereabouts };
+  // A work that lost its machine after its last commit still has its pull request to hand over.
+  if (
+    known &&
+    dueNext(known.record) === 'complete' &&
+    !input.request &&
+    !(hosting?.lost.length && assignment?.id)
+  ) {
+    const saved = await workStore(home, root, known.id).status();
+    const done = recordedStatus(
+      { ...(saved ?? blankStatus(root, workflowId)), workflowId },
+      known.id,
+      known.record,
+    );
+    return { done, whereabouts };
   }
+  const brought = hosting && (await bringHere(home, repository, known, input, hosting, signal));
+  if (brought && 'elsewhere' in brought) return brought;
+  const work = brought?.work ?? known;
 
   const [settings] = await Promise.all([readSettings(repository), requireIdentity(repository.git)]);
   const site = { home, repository, config: settings.config };
-  const opened = async ({ id, settings: digest }: WorkContext, notes: string[], budget?: Budget) => ({
+  const workspaceFor = ({ id, settings: digest }: WorkContext) =>
+    openWorkspace(home, { repo: root, id, settings: digest ?? '' }, signal);
+  const opened = async (context: WorkContext, notes: string[], budget?: Budget) => ({
     opened: await describeOpened(
-      await openWorkspace(home, { repo: root, id, settings: digest ?? '' }, signal),
+      await workspaceFor(context),
       { ...input, budget: { ...budget, ...input.budget } },
       {
-        notes,
-        ids: {
-          watch: repoWorkflowId('watch', repository.identity),
-          followerPrefix: followerPrefix(repository.identity),
-        },
+        notes: [...(brought?.notes ?? []), ...notes],
+        ids: { watch: watchId(identity, hosting?.host), followerPrefix: followerPrefix(identity) },
       },
     ),
+    whereabouts: hosting && whereaboutsOn(hosting.host, repository, context.worktree !== root),
   });
   if (work) {
     const store = workStore(home, root, work.id);
@@ -188,11 +189,21 @@ export async function openWork(
         : undefined;
     const reloaded = input.reloadConfig && { settings: await store.freeze(settings) };
     const own = { workflowId, ...(input.yes !== undefined && { yes: input.yes }), ...reloaded };
-    return opened(await reopenWork(site, work, own, settings, input.assignment?.background), [], budget);
+    return opened(
+      await reopenWork(site, work, own, settings, { background: assignment?.background }),
+      [],
+      budget,
+    );
   }
   if (!source) throw inputError('source: give either a source or the id of an existing work');
   const reach = reachOf(repository, settings.config);
-  const { context, notes } = await createWork(site, { ...input, source }, { settings, reach, workflowId });
+  const host = hosting?.host.name;
+  const { context, notes } = await createWork(
+    site,
+    { ...input, source },
+    { settings, reach, workflowId, host },
+  );
+  if (hosting) notes.push(...(await fence(await workspaceFor(context), hosting)));
   return opened(context, notes);
 }
 

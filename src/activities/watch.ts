@@ -5,9 +5,11 @@ import { digestOf } from '../formats/home.js';
 import { repositoryStore, type Sighting } from '../formats/repository-store.js';
 import { storedContexts, workStore } from '../formats/work/store.js';
 import { messageOf, SpecloomError } from '../model/errors.js';
+import type { Host } from '../model/hosts.js';
 import type { Cursor } from '../model/watch.js';
 import { hasEnded } from '../model/work.js';
 import { obeyComments } from './remote.js';
+import { wasTakenOver } from './takeover.js';
 import { signalIfRunning } from './workflows.js';
 import { workspaceOf } from './workspace.js';
 
@@ -76,6 +78,7 @@ export async function pollTracker(
   since: Cursor | null,
   turn: number,
   forAuto: boolean,
+  host: Host | undefined,
 ): Promise<Poll> {
   const { home, repository, config, reach } = premises;
   const own = repositoryStore(home, repository.root);
@@ -103,10 +106,9 @@ export async function pollTracker(
 
   for (const { id, issue } of commanded.filter((work) => hasChanged(work.issue))) {
     await alone(id, async () => {
-      const lines = await obeyComments(
-        await workspaceOf(home, repository.root, id, signal),
-        repository.identity,
-      );
+      const workspace = await workspaceOf(home, repository.root, id, signal);
+      if (host && (await wasTakenOver(workspace, repository, host))) return workspace.store.remote.remove();
+      const lines = await obeyComments(workspace, repository.identity);
       events.push(...lines.map((line) => `#${issue}: ${line}`));
     });
   }

@@ -5,6 +5,7 @@ import { openRepository } from '../adapters/git/repository.js';
 import { listWorks, workById } from '../adapters/git/works.js';
 import { flowWorkflowId, ownerId, specloomHome } from '../formats/home.js';
 import { register, saveEnvironment } from '../formats/host.js';
+import { readHost } from '../formats/host-name.js';
 import { validate } from '../formats/json.js';
 import { blocked, messageOf } from '../model/errors.js';
 import type { FlowInput, FlowStatus } from '../model/flow.js';
@@ -15,7 +16,14 @@ import { inlineText } from '../model/untrusted.js';
 import { workInput, type Messages, type WorkInput, type WorkStatus } from '../model/work.js';
 import { ensureRuntime } from '../worker/runtime.js';
 import { configuredTarget } from '../worker/target.js';
-import { runningUnder, startOrAttach, type Handle } from './handle.js';
+import {
+  onThisMachine,
+  repoNameOf,
+  runningUnder,
+  startingFrom,
+  startOrAttach,
+  type Handle,
+} from './handle.js';
 import { repositoryClient, type RepositoryClient } from './repository.js';
 
 const DETAILS =
@@ -87,10 +95,7 @@ const withMessages = <Base extends Handle<WorkStatus>>(handle: Base): Base & Wor
 });
 
 /** Registers the repository on this machine, hands the worker this environment, and names the ticket's workflow. */
-async function prepare(
-  home: string,
-  input: WorkInput,
-): Promise<{ input: WorkInput; workflowId: string; summary: string }> {
+async function prepare(home: string, input: WorkInput) {
   const repository = await openRepository(input.repo);
   await register(home, repository.root);
   await saveEnvironment(home, repository.root);
@@ -109,6 +114,7 @@ async function prepare(
     input: { ...input, repo: repository.root },
     workflowId: ownerId(repository.identity, ticket),
     summary,
+    repository,
   };
 }
 
@@ -141,11 +147,13 @@ export async function connect(options: { progress?: (line: string) => void } = {
   const connection = await Connection.connect({ address, ...target.options }).catch((error: unknown) => {
     throw blocked(`Temporal at ${address} cannot be reached (${messageOf(error)}). Run: specloom doctor`);
   });
-  const server = { client: new Client({ connection, namespace }), target };
+  const host = target.ui === null ? await readHost(home) : undefined;
+  const server = { client: new Client({ connection, namespace }), target, host };
   const startOn = (type: DocumentWorkflow) => async (given: z.input<typeof reviewFixInput>) => {
     const { input, workflowId } = await prepareLoop(home, type, given);
     const { does, details } = ON_DOCUMENTS[type];
     return startOrAttach<ReviewFixStatus>(server, type, {
+      ...onThisMachine(server),
       workflowId,
       args: [input],
       staticSummary: inlineText(`${does} ${input.target.join(' ')}`, 60),
@@ -154,14 +162,15 @@ export async function connect(options: { progress?: (line: string) => void } = {
   };
   return {
     async start(given) {
-      const { input, workflowId, summary } = await prepare(
+      const { input, workflowId, summary, repository } = await prepare(
         home,
         validate(workInput, { ...given, repo: resolve(given.repo) }, 'input'),
       );
       return withMessages(
         await startOrAttach<WorkStatus>(server, 'work', {
+          ...startingFrom(server, repository, !input.noBranch),
           workflowId,
-          args: [input],
+          args: [{ ...input, repo: repoNameOf(server, repository) }],
           staticSummary: summary,
           staticDetails: DETAILS,
         }),
@@ -180,6 +189,7 @@ export async function connect(options: { progress?: (line: string) => void } = {
       await register(home, input.repo);
       await saveEnvironment(home, input.repo);
       return startOrAttach<FlowStatus>(server, type, {
+        ...onThisMachine(server),
         workflowId: flowWorkflowId(input.repo, id),
         args: [input],
         staticSummary: inlineText(`${basename(input.repo)}, ${id}`, 60),

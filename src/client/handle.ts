@@ -5,8 +5,11 @@ import {
   WorkflowNotFoundError,
   WorkflowUpdateFailedError,
   type Client,
+  type WorkflowStartOptions,
 } from '@temporalio/client';
+import type { Repository } from '../adapters/git/repository.js';
 import { blocked, inputError, messageOf } from '../model/errors.js';
+import { hostQueue, remoteUrlOf, whereaboutsOn, type Host } from '../model/hosts.js';
 import { TASK_QUEUE } from '../model/temporal.js';
 import { workflowLink, type Target } from '../worker/target.js';
 
@@ -29,7 +32,20 @@ export interface Handle<Status> {
 export interface Server {
   client: Client;
   target: Target;
+  /** This machine, if the server is a configured one and a worker has served it from here. */
+  host: Host | undefined;
 }
+
+/** Has a workflow look for its files on this machine first. */
+export const startingFrom = ({ host }: Server, repository: Repository, mayMove = true) =>
+  host && { memo: { whereabouts: whereaboutsOn(host, repository, mayMove) } };
+
+/** A machine with no worker leaves a work to any that has a clone. */
+export const repoNameOf = ({ host, target }: Server, repository: Repository) =>
+  (target.ui === null && !host ? remoteUrlOf(repository) : null) ?? repository.root;
+
+/** For what works in this machine's checkout, and so can run nowhere else. */
+export const onThisMachine = ({ host }: Server) => ({ taskQueue: host ? hostQueue(host.name) : TASK_QUEUE });
 
 function failureOf(cause: unknown): Error {
   if (!(cause instanceof ApplicationFailure))
@@ -97,11 +113,11 @@ export async function runningUnder<Status>(
 export async function startOrAttach<Status>(
   server: Server,
   type: string,
-  options: { workflowId: string; args: [unknown]; staticSummary: string; staticDetails?: string },
+  options: Omit<WorkflowStartOptions, 'taskQueue'> & { taskQueue?: string },
 ): Promise<Handle<Status> & { attached: boolean }> {
   for (;;) {
     try {
-      await server.client.workflow.start(type, { ...options, taskQueue: TASK_QUEUE });
+      await server.client.workflow.start(type, { taskQueue: TASK_QUEUE, ...options });
       return { ...handleOf(server, options.workflowId), attached: false };
     } catch (error) {
       if (!(error instanceof WorkflowExecutionAlreadyStartedError)) throw error;

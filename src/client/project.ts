@@ -1,6 +1,7 @@
 import { openRepository, type Repository } from '../adapters/git/repository.js';
 import { listWorks, workById, type FoundWork, type KnownWork } from '../adapters/git/works.js';
 import { ownerId, specloomHome } from '../formats/home.js';
+import { readHost } from '../formats/host-name.js';
 import { register } from '../formats/host.js';
 import { activeWork } from '../formats/work/records.js';
 import { storedContexts, workStore, type WorkContext } from '../formats/work/store.js';
@@ -8,6 +9,7 @@ import { inputError } from '../model/errors.js';
 import { sourceOf } from '../model/record.js';
 import { blankStatus, recordedStatus } from '../model/status.js';
 import { hasEnded, type WorkStatus } from '../model/work.js';
+import { configuredTarget } from '../worker/target.js';
 import type { Invocation } from './invocation.js';
 
 /** The repository that a command runs in. */
@@ -22,8 +24,17 @@ export async function openProject({ cwd }: Invocation): Promise<Project> {
   return { home, repository };
 }
 
+/** On a configured server, those of other machines too. */
+export async function worksOf({ home, repository }: Project): Promise<KnownWork[]> {
+  if (!(await configuredTarget())) return listWorks(home, repository);
+  const { listSharedWorks } = await import('../adapters/git/shared-works.js');
+  return (await listSharedWorks(home, repository, (await readHost(home))?.name)).works;
+}
+
 export interface Work extends FoundWork {
   context: WorkContext | undefined;
+  /** Whether another machine has it, so that nothing on file here says where it stands. */
+  isElsewhere: boolean;
   /** The workflow ids under which it may be running. */
   workflowIds: string[];
   /** The last status on file. Only its workflow knows whether one that has not ended is still true. */
@@ -32,15 +43,18 @@ export interface Work extends FoundWork {
 
 export async function describeWork({ home, repository }: Project, { id, record }: FoundWork): Promise<Work> {
   const store = workStore(home, repository.root, id);
-  const [context, saved] = await Promise.all([store.context.read(), store.status()]);
+  const { host } = record.git;
+  const isElsewhere =
+    host !== undefined && host !== (await readHost(home))?.name && Boolean(await configuredTarget());
+  const [context, saved] = isElsewhere ? [] : await Promise.all([store.context.read(), store.status()]);
   const owner = ownerId(repository.identity, sourceOf(record, id));
   const workflowIds = [...new Set([context?.workflowId ?? owner, owner])];
-  const blank = { ...blankStatus(repository.root, owner), worktree: context?.worktree ?? null };
+  const blank = { ...blankStatus(repository.root, owner), worktree: context?.worktree ?? null, host };
   const status =
     saved?.id === id && !hasEnded(saved)
       ? saved
       : recordedStatus({ ...blank, ...saved, worktree: blank.worktree }, id, record);
-  return { id, record, context, workflowIds, status };
+  return { id, record, context, isElsewhere, workflowIds, status };
 }
 
 /** The work of the worktree that we are in, else the active one, else the only one. */
@@ -63,7 +77,7 @@ export async function findWork(
   texts = 0,
 ): Promise<{ project: Project; work: Work; rest: string[] }> {
   const project = await openProject(invocation);
-  const works = await listWorks(project.home, project.repository);
+  const works = await worksOf(project);
   const { args } = invocation;
   const named = args.findLastIndex((arg) => works.some(({ id }) => id.toLowerCase() === arg.toLowerCase()));
   const ofTicket = (id: string) =>

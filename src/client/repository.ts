@@ -6,7 +6,7 @@ import {
   type ScheduleOptionsStartWorkflowAction,
 } from '@temporalio/client';
 import type { Repository } from '../adapters/git/repository.js';
-import { followerPrefix, repoWorkflowId } from '../formats/home.js';
+import { followerPrefix, repoWorkflowId, watchId } from '../formats/home.js';
 import { register, saveEnvironment } from '../formats/host.js';
 import { validate } from '../formats/json.js';
 import { scheduleInput, type BatchOptions, type ScheduleStatus } from '../model/batch.js';
@@ -15,7 +15,15 @@ import type { FollowStatus } from '../model/follow.js';
 import { TASK_QUEUE } from '../model/temporal.js';
 import { inlineText } from '../model/untrusted.js';
 import type { watchMessages, WatchStatus } from '../model/watch.js';
-import { handleOf, runningUnder, startOrAttach, undelivered, type Handle, type Server } from './handle.js';
+import {
+  handleOf,
+  runningUnder,
+  startingFrom,
+  startOrAttach,
+  undelivered,
+  type Handle,
+  type Server,
+} from './handle.js';
 
 export interface Cron {
   cron: string;
@@ -41,17 +49,15 @@ const unlessMissing = (error: unknown) => {
   if (!(error instanceof ScheduleNotFoundError)) throw error;
 };
 
-export function repositoryClient(
-  server: Server,
-  home: string,
-  { root, identity }: Repository,
-): RepositoryClient {
-  const { client } = server;
-  const [scheduleId, watchId, cronId] = [
-    repoWorkflowId('schedule', identity),
-    repoWorkflowId('watch', identity),
-    repoWorkflowId('cron', identity),
-  ];
+export function repositoryClient(server: Server, home: string, repository: Repository): RepositoryClient {
+  const { client, host } = server;
+  const { root, identity } = repository;
+  const [scheduleId, cronId] = [repoWorkflowId('schedule', identity), repoWorkflowId('cron', identity)];
+  const fromHere = startingFrom(server, repository);
+  // One that was started before this machine had a name is still the repository's only watch.
+  const watch = async () =>
+    (await runningUnder<WatchStatus>(server, watchId(identity, undefined))) ??
+    (host && runningUnder<WatchStatus>(server, watchId(identity, host)));
   const summary = (what: string) => inlineText(`${basename(root)}: ${what}`, 60);
   const inputOf = (options: BatchOptions) =>
     validate(scheduleInput, { ...options, repo: root }, 'The options');
@@ -64,6 +70,7 @@ export function repositoryClient(
       const input = inputOf(options);
       await serve();
       const handle = await startOrAttach<ScheduleStatus>(server, 'schedule', {
+        ...fromHere,
         workflowId: scheduleId,
         args: [input],
         staticSummary: summary('the schedule'),
@@ -71,13 +78,14 @@ export function repositoryClient(
       if (handle.attached) await handle.send('start', input);
       return handle;
     },
-    watch: () => runningUnder(server, watchId),
+    watch,
     async tellWatch(message, payload) {
       await serve();
-      const workflowId = (await runningUnder(server, watchId))?.workflowId ?? watchId;
+      const workflowId = (await watch())?.workflowId ?? watchId(identity, host);
       const startWorkflowOperation = new WithStartWorkflowOperation<(input: unknown) => Promise<WatchStatus>>(
         'watch',
         {
+          ...fromHere,
           workflowId,
           taskQueue: TASK_QUEUE,
           args: [{ repo: root }],
@@ -100,6 +108,7 @@ export function repositoryClient(
       await serve();
       const workflowId = `${followerPrefix(identity)}${number}`;
       return startOrAttach(server, 'followPr', {
+        ...fromHere,
         workflowId,
         args: [{ repo: root, work }],
         staticSummary: summary(`pull request ${number}`),
@@ -115,6 +124,7 @@ export function repositoryClient(
       if (cron === null) return cronHandle.delete().catch(unlessMissing);
       await serve();
       const action: ScheduleOptionsStartWorkflowAction<(input: unknown) => Promise<void>> = {
+        ...fromHere,
         type: 'startWorkflow',
         workflowType: 'scheduleTrigger',
         taskQueue: TASK_QUEUE,

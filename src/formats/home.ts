@@ -45,6 +45,10 @@ export function ownerId(repoIdentity: string, ticket: { type: string; id: string
 export const repoWorkflowId = (kind: 'schedule' | 'watch' | 'cron' | 'docs', repoIdentity: string) =>
   `${kind}-${repoKey(repoIdentity)}`;
 
+/** Each machine watches over its own works. */
+export const watchId = (repoIdentity: string, host: { name: string } | undefined) =>
+  repoWorkflowId('watch', repoIdentity) + (host ? `-${host.name}` : '');
+
 /** With a pull request's number, the id of the workflow that follows it. */
 export const followerPrefix = (repoIdentity: string) => `pr-${repoKey(repoIdentity)}-`;
 

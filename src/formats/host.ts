@@ -14,6 +14,13 @@ export const ensureHome = (home: string) => mkdir(home, { recursive: true, mode:
 
 export const isRegistered = (home: string, repo: string) => existsSync(fileOf(home, repo, 'repo.json'));
 
+export async function registeredPaths(home: string): Promise<string[]> {
+  const repos = join(home, 'repos');
+  const read = (key: string) =>
+    readJson(join(repos, key, 'repo.json'), z.object({ path: z.string() })).catch(() => undefined);
+  return (await Promise.all((await listFolder(repos)).map(read))).flatMap((one) => one?.path ?? []);
+}
+
 export async function register(home: string, repo: string): Promise<void> {
   if (isRegistered(home, repo)) return;
   await ensureHome(home);

@@ -1,11 +1,12 @@
 import { z } from 'zod';
+import { hostName } from './hosts.js';
 import type { Config } from './config.js';
 import { workId } from './names.js';
 import { phaseId } from './phases.js';
 import { describeProgress, scheduleSource, type Counts } from './schedule.js';
 import { describeSpend, nothingSpent, type Budget, type Spend } from './spend.js';
 import { inlineText } from './untrusted.js';
-import { branchName, budgetInput, payload, repoPath, STATES, type State, type WorkEvent } from './work.js';
+import { branchName, budgetInput, payload, repoName, STATES, type State, type WorkEvent } from './work.js';
 
 /** How to run a schedule. What is left out comes from the config. */
 const batchOptions = z.strictObject({
@@ -35,7 +36,7 @@ export function parallelOf({ parallel }: BatchOptions, { default_parallel, max_p
 }
 
 export const scheduleInput = batchOptions
-  .extend({ repo: repoPath })
+  .extend({ repo: repoName })
   .refine(({ noBranch, limit }) => !noBranch || limit === 1, {
     path: ['noBranch'],
     error: 'several works would share one branch and one pull request',
@@ -61,6 +62,7 @@ const reportSchema = z.object({
   /** The kind of wait or of failure, or `finishing` when only the pull request is left. */
   kind: z.string().nullable(),
   reason: z.string().nullable(),
+  host: hostName.optional(),
   /** Since its last report. */
   spent: spend,
 });

@@ -1,13 +1,16 @@
 import { z } from 'zod';
 import { workId } from './names.js';
-import { repoPath, STATES, type WorkEvent } from './work.js';
+import { repoName, STATES, type WorkEvent } from './work.js';
 
 export const followInput = z.strictObject({
-  repo: repoPath,
+  repo: repoName,
   work: workId,
   /** The schedule whose slots and budget its rounds share, for as long as that runs. */
   batch: z.string().max(1000).optional(),
+  /** Whether the work has no gates, for a machine that takes it over. */
+  yes: z.boolean().optional(),
 });
+export type FollowInput = z.infer<typeof followInput>;
 
 /** What this machine keeps of a followed pull request, for the watch and for `status`. */
 export const followSchema = z.object({

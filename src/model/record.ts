@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hostName } from './hosts.js';
 import { phaseId, type Next, type Phase } from './phases.js';
 import { sizingSchema } from './sizing.js';
 import { nothingSpent, type Spend } from './spend.js';
@@ -57,6 +58,8 @@ export const recordSchema = z.looseObject({
     branch: unlessEmpty(z.string().trim()),
     /** Where the work is to end up, while its base is another work's branch. */
     trunk: z.string().optional(),
+    /** The machine that has the work, on a server that several may share. */
+    host: hostName.optional(),
     base_commit: z
       .string()
       .regex(/^[0-9a-f]{40,64}$/, 'expected a commit id')

@@ -6,7 +6,7 @@ import { hasEnded } from './work.js';
 const MOST_RUNS_AT_ONCE = 10;
 
 /** A running work, as its batch sees it. */
-export interface Member extends Pick<Report, 'workflowId' | 'id' | 'state' | 'kind' | 'reason'> {
+export interface Member extends Pick<Report, 'workflowId' | 'id' | 'state' | 'kind' | 'reason' | 'host'> {
   /** Its id in the schedule; `null` for a round on a pull request, which only shares the slots and the budget. */
   entry: string | null;
   holdsSlot: boolean;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Config } from './config.js';
 import { workId } from './names.js';
 import { inlineText } from './untrusted.js';
-import { budgetInput, repoPath, type State, type WorkEvent } from './work.js';
+import { budgetInput, repoName, type State, type WorkEvent } from './work.js';
 
 const autoOptions = z.strictObject({
   max: z.int().positive().optional(),
@@ -26,7 +26,7 @@ const remoteTargets = z.strictObject({ works: z.array(workId).max(1000).optional
 export type RemoteTargets = z.infer<typeof remoteTargets>;
 
 export const watchInput = z.strictObject({
-  repo: repoPath,
+  repo: repoName,
   auto: autoOptions.optional(),
   remote: remoteTargets.optional(),
 });

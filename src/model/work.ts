@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hostName } from './hosts.js';
 import { JIRA_KEY, ticketId, workId, workType } from './names.js';
 import { phaseId, type Next, type Phase } from './phases.js';
 import type { PullRequestLink, Source } from './record.js';
@@ -33,6 +34,14 @@ export const budgetInput = z.strictObject({
 });
 
 export const repoPath = z.string().startsWith('/', 'expected an absolute path').max(4096);
+/** A checkout's path, or the URL of its remote. */
+export const repoName = z
+  .string()
+  .regex(
+    /^(\/|[a-z+]+:\/\/|[\w.-]+@[\w.-]+:)/i,
+    "expected an absolute path, or the URL of the repository's remote",
+  )
+  .max(4096);
 export const branchName = z.string().regex(/^[^-\s]\S{0,250}$/, 'expected a branch name');
 
 /** How much a work may spend before it asks its batch again. */
@@ -50,11 +59,13 @@ const assignment = z.strictObject({
   worktree: z.boolean().optional(),
   /** Nobody is looking at it, so it does not become the active work. */
   background: z.boolean().optional(),
+  /** The file of a local ticket as the schedule's machine has it. A machine with another text passes the work on. */
+  ticket: z.strictObject({ digest, host: hostName }).optional(),
 });
 
 export const workInput = z
   .strictObject({
-    repo: repoPath,
+    repo: repoName,
     source: sourceInput.optional(),
     work: workId.optional(),
     type: workType.optional(),
@@ -176,6 +187,8 @@ export interface WorkStatus {
   base: string | null;
   baseCommit: string | null;
   worktree: string | null;
+  /** The machine that has the worktree, on a server that several may share. */
+  host?: string | undefined;
   steps: { done: number; total: number };
   /** `null` until the kickoff, and for a work that was given none. */
   size: Size | null;
@@ -201,13 +214,15 @@ export const needsPerson = ({ state, waitingFor }: Pick<WorkStatus, 'state' | 'w
   waitingFor?.kind !== 'batch' &&
   waitingFor?.wakeAt === undefined;
 
+export const KEPT_EVENTS = 40;
+
 export function withEvent(events: WorkEvent[], text: string): WorkEvent[] {
   const event = {
     number: (events.at(-1)?.number ?? 0) + 1,
     at: new Date().toISOString(),
     text: oneLine(text, 600),
   };
-  return [...events, event].slice(-40);
+  return [...events, event].slice(-KEPT_EVENTS);
 }
 
 /** What the workflow hands to the worker's journal at each event, outside history. */

@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
-import { DefaultLogger, NativeConnection, Runtime, Worker, type InjectedSinks } from '@temporalio/worker';
+import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
 import Long from 'long';
 import { createActivities } from '../activities/index.js';
 import { runGitWith } from '../adapters/git/git.js';
 import { endGroup } from '../adapters/processes/identity.js';
 import { packagePath } from '../formats/home.js';
-import { flowJournal } from '../formats/journal.js';
-import { workStore } from '../formats/work/store.js';
+import { ensureHost } from '../formats/host-name.js';
 import { blocked, messageOf } from '../model/errors.js';
+import { hostQueue } from '../model/hosts.js';
 import { SEARCH_ATTRIBUTES, TASK_QUEUE } from '../model/temporal.js';
-import type { JournalSinks } from '../workflows/board.js';
-import type { FlowSinks } from '../workflows/flow/panel.js';
 import { gitRunner } from './git-runner.js';
+import { journal } from './journal.js';
+import { serveRepositories } from './queues.js';
 import { readRuntime, reviveServer, runtimeFile, WORKER_READY } from './runtime.js';
 import type { Target } from './target.js';
 
@@ -19,36 +19,6 @@ const RETENTION_SECONDS = 30 * 24 * 3600;
 const WATCH_MS = 3000;
 
 const log = (line: string) => console.error(`${new Date().toISOString()} ${line}`);
-
-/** Gives each work and flow a log and a last status that can be read with no server, at no cost to its history. */
-function journal(home: string): InjectedSinks<JournalSinks & FlowSinks> {
-  const latest = new Map<string, unknown>();
-  /** One workflow task reports many statuses, and only its last is worth writing. */
-  async function isDue(runId: string, entry: { event: unknown }): Promise<boolean> {
-    if (entry.event) return true;
-    latest.set(runId, entry);
-    await Promise.resolve();
-    return latest.get(runId) === entry && latest.delete(runId);
-  }
-  return {
-    journal: {
-      record: {
-        async fn({ runId }, entry) {
-          const { repo, id } = entry.status;
-          if (id !== null && (await isDue(runId, entry))) workStore(home, repo, id).journal(entry, runId);
-        },
-      },
-    },
-    flows: {
-      record: {
-        async fn({ runId }, entry) {
-          const { repo, id } = entry.status;
-          if (id !== null && (await isDue(runId, entry))) flowJournal(home, repo, id).journal(entry, runId);
-        },
-      },
-    },
-  };
-}
 
 async function knowsSearchAttributes(connection: NativeConnection, namespace: string): Promise<boolean> {
   const listed = await connection.operatorService.listSearchAttributes({ namespace }).catch(() => undefined);
@@ -86,28 +56,47 @@ export async function runWorker(home: string, { address, namespace, options, ui 
       config: { workflowExecutionRetentionTtl },
     });
   }
-  const worker = await Worker.create({
+  const host = isLocal ? undefined : await ensureHost(home, process.env);
+  const forActivities = {
     connection,
     namespace,
-    taskQueue: TASK_QUEUE,
-    workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
     activities: createActivities({
       home,
+      host,
       isSearchable: async () => isLocal || knowsSearchAttributes(connection, namespace),
     }),
-    sinks: journal(home),
-    maxCachedWorkflows: 200,
-    // These two decide how soon a stop reaches an agent, and how soon a new worker gets a dead one's works.
-    maxHeartbeatThrottleInterval: '1 second',
-    stickyQueueScheduleToStartTimeout: '2 seconds',
-    shutdownGraceTime: '2 seconds',
-    shutdownForceTime: '12 seconds',
-  });
+    // This decides how soon a stop reaches an agent.
+    maxHeartbeatThrottleInterval: 1000,
+    shutdownGraceTime: 2000,
+    shutdownForceTime: 12_000,
+  };
+  const create = (taskQueue: string) =>
+    Worker.create({
+      ...forActivities,
+      taskQueue,
+      workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
+      sinks: journal(home),
+      maxCachedWorkflows: 200,
+      // This decides how soon a new worker gets a dead one's works.
+      stickyQueueScheduleToStartTimeout: '2 seconds',
+    });
+  const worker = await create(TASK_QUEUE);
+  // What edits a person's own checkout runs on its machine's queue alone, workflow tasks too.
+  const own = host && (await create(hostQueue(host.name)));
+  const failed = (error: unknown) => log(messageOf(error));
+  const endServing =
+    host &&
+    (await serveRepositories(
+      home,
+      (taskQueue) => Worker.create({ ...forActivities, taskQueue, maxConcurrentActivityTaskPolls: 2 }),
+      failed,
+    ));
   const watch = isLocal ? await watchOverServer(home, worker) : undefined;
-  log(`${WORKER_READY}: task queue ${TASK_QUEUE} at ${address}`);
+  log(`${WORKER_READY}: task queue ${TASK_QUEUE} at ${address}${host ? `, as the host ${host.name}` : ''}`);
   try {
-    await worker.run();
+    await Promise.all([worker.run(), own?.run()]);
   } finally {
     clearInterval(watch);
+    await endServing?.();
   }
 }

@@ -8,6 +8,7 @@ import {
 import type { Activities } from '../activities/index.js';
 import { messageOf } from '../model/errors.js';
 import { clip } from '../model/untrusted.js';
+import { routeTo, whereabouts } from './whereabouts.js';
 
 export type { Activities };
 
@@ -15,8 +16,9 @@ export type { Activities };
  * Activities bound their own time and tries. The limits here are the outer ones: the heartbeat notices a
  * dead worker, and each such death uses up an attempt.
  */
-export const activities = (summary: string, maximumAttempts = 100) =>
+export const activities = (summary: string, maximumAttempts = 100, route = routeTo(whereabouts())) =>
   proxyActivities<Activities>({
+    ...route,
     summary: clip(summary, 60),
     startToCloseTimeout: '5 days',
     heartbeatTimeout: '5 seconds',

@@ -1,9 +1,26 @@
-import { condition } from '@temporalio/workflow';
+import { condition, workflowInfo } from '@temporalio/workflow';
 import { hasEnded, needsPerson, type WorkStatus } from '../model/work.js';
 import { activities, causeOf } from './activities.js';
 import type { WorkRun } from './run.js';
 
 const TRIES = 8;
+
+/** Any worker may run a workflow task, so on a shared server the status and the log go to their machine by activity. */
+function journalOnHost(run: WorkRun): () => Promise<void> {
+  let [sent, last] = [Promise.resolve(), 0];
+  const send = async () => {
+    const { events, ...status } = run.board.view();
+    const fresh = events.filter(({ number }) => number > last);
+    await activities('Keep the log', TRIES).keepJournal(
+      run.ref,
+      { ...status, events: fresh },
+      workflowInfo().runId,
+    );
+    last = fresh.at(-1)?.number ?? last;
+  };
+  // Saying that it failed would be more to keep. The next try takes the same events.
+  return () => (sent = sent.then(send).catch(() => undefined));
+}
 
 /**
  * Keeps the ticket's one status comment current, and runs `notify`, beside the work and never in its way.
@@ -30,12 +47,18 @@ export function announce(run: WorkRun): () => Promise<unknown> {
     }
   }
 
+  const journal = journalOnHost(run);
+  const kept = follow(
+    ({ host, state, doing, events }) => host && `${state} ${doing ?? ''} ${events.at(-1)?.number ?? 0}`,
+    journal,
+  );
+  const comment = () => activities('Update the status comment', TRIES).ensureComment(run.ref);
   const comments = follow(
     ({ source, state, next, steps, waitingFor }) =>
       source?.type === 'github' && waitingFor?.kind !== 'batch'
         ? `${state} ${next} ${steps.done} ${waitingFor?.since ?? ''}`
         : undefined,
-    () => activities('Update the status comment', TRIES).ensureComment(run.ref),
+    ({ host }) => (host ? journal().then(comment) : comment()),
   );
   const notices = follow(
     (status) =>
@@ -49,6 +72,6 @@ export function announce(run: WorkRun): () => Promise<unknown> {
   );
   return () => {
     closing = true;
-    return Promise.all([comments, notices]);
+    return Promise.all([comments, notices, kept]);
   };
 }

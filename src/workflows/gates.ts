@@ -5,11 +5,13 @@ import { resizeCommand } from '../model/requests.js';
 import { isSmall } from '../model/sizing.js';
 import { oneLine } from '../model/untrusted.js';
 import { activities, causeOf } from './activities.js';
+import { isHostLost } from './hosts.js';
 import { writeDocument } from './phases/documents.js';
 import { rework } from './phases/verify.js';
 import type { WorkRun } from './run.js';
 import type { Wait } from './waits.js';
 import type { Reply } from './waits.js';
+import { glanceAt, whereabouts } from './whereabouts.js';
 
 const gates: Record<
   Phase,
@@ -39,9 +41,10 @@ const gates: Record<
 /** An approval is for the files as they are at that moment, so they are read again. */
 async function approvalRefusal(run: WorkRun, wait: Wait, gate: Phase, named: string | undefined) {
   try {
-    run.take(await activities('Read the documents').readProgress(run.ref));
+    run.take(await activities('Read the documents', 100, glanceAt(whereabouts())).readProgress(run.ref));
   } catch (error) {
-    return causeOf(error);
+    // Then it is for the files as they were shown, and the machine that goes on compares them.
+    if (!isHostLost(error)) return causeOf(error);
   }
   wait.digest = gateDigest(run.progress, gate);
   const { faults } = run.progress;

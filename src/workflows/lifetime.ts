@@ -14,27 +14,28 @@ import { workInput, type State, type WorkInput, type WorkStatus } from '../model
 import { activities, causeOf, kindOf } from './activities.js';
 import { announce } from './announce.js';
 import { Board } from './board.js';
+import { carriedBy, inputToGoOn, type Carried } from './carried.js';
 import { takeClaim } from './claim.js';
+import { locate } from './hosts.js';
 import { parseInput } from './listen.js';
 import { listenForMessages, type Controls } from './messages.js';
 import { ensureWatch, startOrTell } from './others.js';
 import { serveAside } from './requests.js';
 import { Redirect, WorkRun } from './run.js';
-import { Turns, type Standing } from './turns.js';
+import { Turns } from './turns.js';
 import { Waits } from './waits.js';
-
-/** What a work takes along when its history is full and it continues as new. */
-export type Carried = Pick<WorkRun, 'ledger' | 'hold' | 'lastKey' | 'baselineChecked' | 'isRound'> & {
-  paused: boolean;
-  standing: Standing;
-};
+import { stayAt, whereabouts } from './whereabouts.js';
 
 /** `undefined` when the work is done already. */
-async function open(board: Board, input: WorkInput): Promise<Opened | undefined> {
+async function open(board: Board, input: WorkInput, lost?: string[]): Promise<Opened | undefined> {
   const held = [workflowInfo().workflowId];
   board.update({ repo: input.repo, doing: 'Open the work' });
   for (;;) {
-    const opening = await activities('Open the work').openWork(input, held);
+    const opening = await locate(
+      input.repo,
+      (repo, gone) => activities('Open the work').openWork({ ...input, repo }, held, gone),
+      lost,
+    );
     if ('claim' in opening) {
       await takeClaim(opening.claim);
       held.push(opening.claim);
@@ -71,7 +72,7 @@ function begin(
     if (carried.paused) board.setPaused(true);
   }
   const phase = current === 'complete' || next === 'complete' ? 'wf7-pr' : (current ?? next);
-  board.update({ branch, base, baseCommit, worktree, prText, phase });
+  board.update({ branch, base, baseCommit, worktree, prText, phase, host: whereabouts()?.host ?? undefined });
   run.show();
   if (!carried)
     board.say(`${run.ref.id} is on ${branch ?? ''}, from ${base ?? ''} at ${baseCommit?.slice(0, 8) ?? ''}`);
@@ -91,9 +92,12 @@ function resizeFor({ size, until }: WorkInput, { progress, board }: WorkRun): Wo
 }
 
 /** An open pull request outlives its work. */
-async function handOver({ rules, ref, progress: { pr }, turns }: WorkRun, { ids }: Opened): Promise<void> {
+async function handOver(
+  { rules, ref, progress: { pr }, turns }: WorkRun,
+  { ids, yes }: Opened,
+): Promise<void> {
   if (!pr || !rules.follows) return;
-  const input = { repo: ref.repo, work: ref.id, batch: turns.standing.batch };
+  const input = { repo: ref.repo, work: ref.id, batch: turns.standing.batch, ...(whereabouts() && { yes }) };
   await startOrTell(
     'followPr',
     `${ids.followerPrefix}${pr.number}`,
@@ -118,6 +122,7 @@ export async function runWork(
   const controls: Controls = { board, turns, waits: new Waits(board), stop: () => scope.cancel() };
   const carried = workflowInfo().continuedFromExecutionRunId ? given : undefined;
   if (carried) turns.standing = carried.standing;
+  stayAt(carried?.whereabouts);
   listenForMessages(controls);
   let announced = (): Promise<unknown> => Promise.resolve();
   let handedOver = () => Promise.resolve();
@@ -136,7 +141,7 @@ export async function runWork(
     const unfinished = await scope.run(async () => {
       const input = parseInput(workInput, raw);
       if (input.assignment?.turn && turns.standing.batch === undefined) turns.take(input.assignment.turn);
-      const opened = await open(board, input);
+      const opened = await open(board, input, carried?.lost);
       if (!opened) return undefined;
       const run = begin(controls, input, opened, carried);
       controls.run = run;
@@ -147,27 +152,17 @@ export async function runWork(
         await takeTurn(run).catch((error: unknown) => {
           if (!(error instanceof Redirect)) throw error;
         });
-        if (workflowInfo().continueAsNewSuggested && !run.request && !run.isComplete) return run;
+        const isFull = workflowInfo().continueAsNewSuggested && !run.request && !run.isComplete;
+        if (run.successor ?? isFull) return { run, input: inputToGoOn(run, input, opened) };
       }
       return undefined;
     });
     if (!unfinished) return await end('completed', 'Completed');
+    // What was to be announced on a lost machine would only wait for it.
+    if (unfinished.run.successor) announced = () => Promise.resolve();
     await settle();
     if (scope.consideredCancelled) return await end('stopped', 'Stopped');
-    const { ref, rules, ledger, hold, lastKey, baselineChecked, isRound } = unfinished;
-    const carry: Carried = {
-      ledger,
-      hold,
-      lastKey,
-      baselineChecked,
-      isRound,
-      paused: board.isPaused,
-      standing: turns.standing,
-    };
-    return await continueAsNew(
-      { repo: ref.repo, work: ref.id, budget: rules.budget, assignment: { background: true } },
-      carry,
-    );
+    return await continueAsNew(unfinished.input, carriedBy(unfinished.run));
   } catch (error) {
     if (!(error instanceof TemporalFailure)) throw error;
     if (!isCancellation(error)) {

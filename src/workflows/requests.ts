@@ -92,7 +92,9 @@ export async function serveRequest(run: WorkRun, request: Request): Promise<void
   const { hold } = run;
   run.hold = proceeds(request) ? undefined : 'now';
   const refusal = requestRefusal(request, run.progress);
+  run.unserved = request;
   if (refusal === undefined) await perform(run, request);
   else run.board.update({ reply: { text: refusal, outcome: 'refused' } });
+  run.unserved = undefined;
   if (run.dueGate && !proceeds(request)) run.hold = hold;
 }

@@ -3,6 +3,7 @@ import type { ChecksRun } from '../activities/commands.js';
 import type { Opened, Rules } from '../activities/open.js';
 import type { Usage } from '../model/agent.js';
 import type { Finding } from '../model/findings.js';
+import type { Whereabouts } from '../model/hosts.js';
 import type { Job } from '../model/jobs.js';
 import type { Milestone } from '../model/milestones.js';
 import { isBefore, type Phase } from '../model/phases.js';
@@ -17,8 +18,10 @@ import { WAITS } from '../model/work.js';
 import { activities, causeOf, kindOf, type Activities } from './activities.js';
 import { PAUSE, type Board } from './board.js';
 import { check } from './checks.js';
+import { findSuccessor, isHostLost } from './hosts.js';
 import type { Runner, Turns } from './turns.js';
 import type { Reply, Wait, WaitOptions, Waits } from './waits.js';
+import { glanceAt, whereabouts } from './whereabouts.js';
 
 /** After an activity's own tries, an outage is waited out for two hours more. */
 const OUTAGE = { waits: 12, ms: 10 * 60_000 };
@@ -43,6 +46,10 @@ export class WorkRun {
   /** Whether a person has had the chance to edit files since `progress` was read. */
   isStale = false;
   lastKey: number;
+  /** The request in hand, until it has led to a commit. */
+  unserved: Request | undefined;
+  /** The machine that is to go on in place of a lost one. */
+  successor: Whereabouts | undefined;
   /** Serves a request that leaves the present wait as it is. Says whether it did. */
   aside: (request: Request) => Promise<boolean> = () => Promise.resolve(false);
 
@@ -163,7 +170,7 @@ export class WorkRun {
   private async werePlansEdited(): Promise<boolean> {
     if (isBefore(this.board.view().phase, 'wf5-implement')) return false;
     // A failure here is met again, and reported, by the step that follows.
-    const now = await activities('Look for edits')
+    const now = await activities('Look for edits', 100, glanceAt(whereabouts()))
       .readProgress(this.ref)
       .catch(() => this.progress);
     return now.digests.plan !== this.progress.digests.plan;
@@ -179,11 +186,17 @@ export class WorkRun {
   /** Does something outside the workflow. If that fails for good, the work parks until a person resumes it. */
   async attempt<T>(doing: string, action: (activities: Activities) => Promise<T>): Promise<T> {
     for (let outages = 0; ;) {
+      if (this.successor) throw new Redirect();
       this.board.update({ doing });
       try {
         return await action(activities(doing));
       } catch (error) {
         if (isCancellation(error)) throw error;
+        if (isHostLost(error)) {
+          this.board.update({ doing: `Wait for a machine: ${whereabouts()?.host ?? ''} does not answer` });
+          this.successor = await findSuccessor();
+          continue;
+        }
         const trouble = { reason: causeOf(error), commands: ['specloom resume'] };
         const until = Date.now() + OUTAGE.ms;
         if (kindOf(error) === 'transient' && outages++ < OUTAGE.waits)
@@ -212,12 +225,15 @@ export class WorkRun {
   async tryCommit(label: string, milestone: Milestone): Promise<Finding[]> {
     const key = this.nextKey(`commit-${label.replaceAll(' ', '-')}`);
     const run = workflowInfo().runId.slice(-8);
+    const push = Boolean(whereabouts()?.takeoverMs);
     const result = await this.attempt(`Commit ${label}`, ({ ensureCommit }) =>
-      ensureCommit(this.ref, { key, run, milestone, ledger: this.ledger }),
+      ensureCommit(this.ref, { key, run, milestone, ledger: this.ledger, ...(push && { push }) }),
     );
     if ('refused' in result) return [result.refused];
     this.take(result.progress);
+    this.unserved = undefined;
     this.board.say(`Committed ${label}`);
+    if (result.unpushed) this.board.say(`If this machine is lost, the step runs again: ${result.unpushed}`);
     return [];
   }
 

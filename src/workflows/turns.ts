@@ -55,6 +55,7 @@ export class Turns {
       reason: rest.reason && oneLine(rest.reason, 400),
       workflowId,
       id: this.board.view().id,
+      host: this.board.view().host,
       spent,
     };
     return (this.sent = this.sent.then(async () => {

@@ -1,6 +1,7 @@
 import type { WorkStatus } from '../model/work.js';
+import type { Carried } from './carried.js';
 import { holdBefore, passGate, vetTicket } from './gates.js';
-import { runWork, type Carried } from './lifetime.js';
+import { runWork } from './lifetime.js';
 import { adoptEdits } from './phases/documents.js';
 import { runPhase } from './phases/index.js';
 import { restack } from './phases/restack.js';

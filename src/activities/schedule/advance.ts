@@ -2,6 +2,7 @@ import type { Premises } from '../../adapters/settings.js';
 import { repositoryStore } from '../../formats/repository-store.js';
 import { requireSchedule, updateSchedule } from '../../formats/schedule.js';
 import { workStore } from '../../formats/work/store.js';
+import type { Host } from '../../model/hosts.js';
 import {
   countsOf,
   failedCount,
@@ -12,6 +13,7 @@ import {
 } from '../../model/schedule.js';
 import type { Spend } from '../../model/spend.js';
 import { isRunning } from '../workflows.js';
+import { copyOf, type Copy } from './copy.js';
 import { chooseLaunches, type Choice } from './launches.js';
 import type { Terms } from './open.js';
 
@@ -37,6 +39,8 @@ export interface Advance {
   isAtLimit: boolean;
   /** Workflow ids to look for, in case one was terminated. */
   doubted: string[];
+  /** The digest of the workflow's copy of the schedule, where it keeps one. */
+  copied?: string;
 }
 
 export interface Advanced extends Choice {
@@ -44,6 +48,7 @@ export interface Advanced extends Choice {
   /** How many works have their dependencies completed, and were not started. */
   unstarted: number;
   gone: string[];
+  copy?: Copy | undefined;
 }
 
 function mark(entry: Entry | undefined, status: Entry['status'], error: string | null): void {
@@ -56,7 +61,11 @@ function mark(entry: Entry | undefined, status: Entry['status'], error: string |
 }
 
 /** Writes down where the started works stand, and picks the one to start now. */
-export async function advanceSchedule(premises: Premises, request: Advance): Promise<Advanced> {
+export async function advanceSchedule(
+  premises: Premises,
+  request: Advance,
+  host: Host | undefined,
+): Promise<Advanced> {
   const { home, repository } = premises;
   const { root } = repository;
   const { options, spend, standings } = request;
@@ -82,7 +91,7 @@ export async function advanceSchedule(premises: Premises, request: Advance): Pro
   const ready = readyWorks(schedule).filter(
     ({ id, entry }) => !request.started.includes(id) && (!options.auto || entry.auto),
   );
-  const choice = await chooseLaunches(premises, schedule, ready, request);
+  const choice = await chooseLaunches(premises, schedule, ready, request, host);
   const after =
     choice.launches.length === 0
       ? schedule
@@ -100,5 +109,6 @@ export async function advanceSchedule(premises: Premises, request: Advance): Pro
     progress: countsOf(after),
     unstarted: ready.length - choice.launches.filter(({ entry }) => entry !== null).length,
     gone: request.doubted.filter((_, at) => !alive[at]),
+    copy: request.copied === undefined ? undefined : copyOf(after, request.copied),
   };
 }

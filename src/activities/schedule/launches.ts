@@ -1,16 +1,20 @@
+import { listSharedWorks } from '../../adapters/git/shared-works.js';
 import { listWorks, workForTicket, type FoundWork, type KnownWork } from '../../adapters/git/works.js';
 import { lookOutside } from '../../adapters/schedule/outside.js';
 import { placer, type Placement } from '../../adapters/schedule/placement.js';
 import type { Premises } from '../../adapters/settings.js';
+import { ticketDigest } from '../../adapters/trackers/local.js';
+import { hostTokenOf } from '../../adapters/trackers/registry.js';
 import { ownerId } from '../../formats/home.js';
 import { validate } from '../../formats/json.js';
 import { workStore } from '../../formats/work/store.js';
-import { messageOf, SpecloomError } from '../../model/errors.js';
+import { messageOf, SpecloomError, transient } from '../../model/errors.js';
+import { onHost, whereaboutsOn, type Host, type Whereabouts } from '../../model/hosts.js';
 import { sourceOf } from '../../model/record.js';
 import { TAKE_IN_FEEDBACK } from '../../model/requests.js';
 import type { Entry, Schedule, Scheduled } from '../../model/schedule.js';
-import { workInput, type WorkInput } from '../../model/work.js';
-import { isRunning } from '../workflows.js';
+import { workInput, type WorkInput, type WorkStatus } from '../../model/work.js';
+import { handleOf, isRunning } from '../workflows.js';
 import type { Advance } from './advance.js';
 
 const MOST_REASONS = 30;
@@ -27,6 +31,8 @@ export interface Launch {
   purpose?: string;
   /** Whether it counts against the limit of `run`. */
   counts: boolean;
+  /** On a shared server: the machine to open it on, or any. */
+  place?: Whereabouts | undefined;
 }
 
 export interface Choice {
@@ -97,29 +103,45 @@ async function placeOf(
   return place(below);
 }
 
+/** A new work goes to whichever machine takes it first, unless it needs this one's checkout. */
+async function shareOut({ repository }: Premises, host: Host, input: WorkInput, work: FoundWork | undefined) {
+  const inPlace = input.noBranch === true || input.assignment?.worktree === false;
+  const here = whereaboutsOn(host, repository, !inPlace);
+  if (work || inPlace || !here.remote) return { input, place: here };
+  const digest =
+    input.source?.type === 'local' ? await ticketDigest(repository.root, input.source.id) : undefined;
+  const assignment = { ...input.assignment, ...(digest && { ticket: { digest, host: host.name } }) };
+  return { input: { ...input, assignment }, place: onHost(here, null) };
+}
+
 /** Goes through the ready works in order, until one can start. */
 export async function chooseLaunches(
   premises: Premises,
   schedule: Schedule,
   ready: Scheduled[],
   request: Advance,
+  host: Host | undefined,
 ): Promise<Choice> {
   const { home, repository } = premises;
   const { root, identity } = repository;
   const choice: Choice = { launches: [], waiting: [] };
   if (!request.starts || ready.length === 0) return choice;
-  const works = await listWorks(home, repository);
+  const { works, unfetched } = host
+    ? await listSharedWorks(home, repository, host.name, hostTokenOf(premises.reach))
+    : { works: await listWorks(home, repository) };
   const place = placer(premises, request.options.base, works);
-  let outage: SpecloomError | undefined;
+  let outage =
+    unfetched === undefined ? undefined : transient(`What it depends on cannot be fetched: ${unfetched}`);
 
   async function launchOf(scheduled: Scheduled): Promise<Launch | Extract<Placement, { wait: string }>> {
     const { id, entry, dependencies } = scheduled;
     const work = workForTicket(works, { ...entry.source, title: undefined });
     const launch = { entry: id, workflowId: ownerId(identity, entry.source), counts: !entry.auto };
     const store = work && workStore(home, root, work.id);
-    const last = (await store?.context.read())?.workflowId;
+    const isElsewhere = host && ![undefined, host.name].includes(work?.record.git.host);
+    const last = isElsewhere ? launch.workflowId : (await store?.context.read())?.workflowId;
     if (work && last && (await isRunning(last))) {
-      const status = await store?.status();
+      const status = await (isElsewhere ? handleOf(last).query<WorkStatus>('status') : store?.status());
       const resumes =
         status?.state === 'needs-attention' || (status?.waitingFor?.kind === 'until' && !entry.auto);
       return awaitsRevision(entry, work)
@@ -128,9 +150,9 @@ export async function chooseLaunches(
     }
     if (outage && !work && dependencies.length > 0) throw outage;
     const start = work ?? (await placeOf(premises, schedule, works, place, scheduled));
-    return 'wait' in start
-      ? start
-      : { ...launch, input: validate(workInput, inputFor(premises, request, scheduled, start), id) };
+    if ('wait' in start) return start;
+    const input = validate(workInput, inputFor(premises, request, scheduled, start), id);
+    return { ...launch, ...(host ? await shareOut(premises, host, input, work) : { input }) };
   }
 
   for (const scheduled of ready.filter(({ entry }) => !request.isAtLimit || entry.auto)) {

@@ -4,19 +4,21 @@ import { currentBranch, requireIdentity } from '../../adapters/git/repository.js
 import { draftEntries, findTickets, withEntries } from '../../adapters/schedule/collect.js';
 import { readSettings, type Premises } from '../../adapters/settings.js';
 import { hostTokenOf } from '../../adapters/trackers/registry.js';
-import { digestOf, repoFolder, repoWorkflowId } from '../../formats/home.js';
+import { digestOf, repoFolder, repoWorkflowId, watchId } from '../../formats/home.js';
 import { repositoryStore } from '../../formats/repository-store.js';
 import { readSchedule, requireSchedule, updateSchedule } from '../../formats/schedule.js';
 import { parallelOf, type BatchOptions, type ScheduleStatus } from '../../model/batch.js';
 import { inputError } from '../../model/errors.js';
+import { whereaboutsOn, type Host } from '../../model/hosts.js';
 import { emptySchedule, refuseCycle, type ScheduleSource } from '../../model/schedule.js';
 import { nothingSpent, type Budget, type Spend } from '../../model/spend.js';
 import { runNotify } from '../announce.js';
 
-export const identify = ({ repository: { root, identity }, config }: Premises) => ({
-  repo: root,
-  scheduleId: repoWorkflowId('schedule', identity),
-  watchId: repoWorkflowId('watch', identity),
+export const identify = ({ repository, config }: Premises, host: Host | undefined) => ({
+  repo: repository.root,
+  scheduleId: repoWorkflowId('schedule', repository.identity),
+  watchId: watchId(repository.identity, host),
+  whereabouts: host && whereaboutsOn(host, repository),
   pollMs: config.watch.poll_seconds * 1000,
 });
 

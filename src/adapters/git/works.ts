@@ -124,6 +124,24 @@ async function inBranches({ git }: Repository): Promise<{ split: KnownWork[]; si
   };
 }
 
+/** Works as the remote has them, as last fetched: on their branch, or on their base once that is deleted. */
+export async function pushedWorks(
+  { git, remote }: Repository,
+  works: KnownWork[],
+): Promise<(FoundWork | undefined)[]> {
+  if (!remote) return [];
+  const names = works.flatMap(({ id, record }) =>
+    [record?.git.branch, record?.git.trunk ?? record?.git.base].map(
+      (branch) => `refs/remotes/${remote.name}/${branch ?? ''}:${recordPath(id)}`,
+    ),
+  );
+  const blobs = await readBlobs(git, names);
+  return works.map(({ id }, at) => {
+    const [work] = splitWork(id, { name: id, bytes: blobs[2 * at] ?? blobs[2 * at + 1] });
+    return work?.record && work;
+  });
+}
+
 /** Every work of a repository, each from its most recent place: its worktree, its branch, then the checkout. */
 export async function listWorks(home: string, repository: Repository): Promise<KnownWork[]> {
   const { root } = repository;

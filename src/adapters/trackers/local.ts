@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'yaml';
 import { z } from 'zod';
 import { findFiles, readText } from '../../formats/files.js';
+import { digestOf } from '../../formats/home.js';
 import { validate } from '../../formats/json.js';
 import { sections } from '../../formats/markdown.js';
 import { inputError } from '../../model/errors.js';
@@ -57,6 +58,13 @@ function parseTicket(source: string): Omit<ListedTicket, 'id'> {
 export async function ticketFile(root: string, id: string): Promise<string | undefined> {
   const exact = join(root, '.wf/tickets', `${id}.md`);
   return existsSync(exact) ? exact : (await findFiles(join(root, '.wf/tickets'), [`${id}.md`]))[0];
+}
+
+/** The same for the same text, however each machine has saved it. `undefined` if there is no file. */
+export async function ticketDigest(root: string, id: string): Promise<string | undefined> {
+  const path = await ticketFile(root, id);
+  const file = path === undefined ? undefined : await readText(path);
+  return file && digestOf(file.text);
 }
 
 /** Tickets are the files `.wf/tickets/<id>.md`, which have no comments and never close. A query is a list of ids. */

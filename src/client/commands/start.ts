@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { z } from 'zod';
 import { currentBranch, requireIdentity } from '../../adapters/git/repository.js';
 import { remoteHead } from '../../adapters/git/remote.js';
-import { listWorks, workForTicket } from '../../adapters/git/works.js';
+import { workForTicket } from '../../adapters/git/works.js';
 import { reachOf, readSettings } from '../../adapters/settings.js';
 import { localTracker } from '../../adapters/trackers/local.js';
 import { frozen, requireLogin } from '../../adapters/trackers/registry.js';
@@ -20,7 +20,7 @@ import { answered, askChoice, askText, askYes } from '../ask.js';
 import { attend, report } from '../attend.js';
 import type { WorkHandle } from '../client.js';
 import { budgetOf, oneOf, optionsOf, type Handler, type Invocation } from '../invocation.js';
-import { describeWork, openProject, type Project, type Work } from '../project.js';
+import { describeWork, openProject, worksOf, type Project, type Work } from '../project.js';
 import { connect, runningWork } from '../session.js';
 
 type NewInput = WorkInput & { source: NonNullable<WorkInput['source']> };
@@ -201,7 +201,7 @@ export async function startWork(
   if (!source) throw inputError(USAGE);
   let input: NewInput = { ...rest, source };
   const body = await readBody(invocation, input);
-  const found = workForTicket(await listWorks(home, repository), source);
+  const found = workForTicket(await worksOf({ home, repository }), source);
   const work = found && (await describeWork(project, found));
   if (work)
     for (const change of await changedInput(project, work, input, body)) progress(`warning: ${change}`);

@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { readStatus } from '../../adapters/git/changes.js';
 import { gitIn } from '../../adapters/git/git.js';
-import { listWorks } from '../../adapters/git/works.js';
 import { storedFlows } from '../../formats/journal.js';
 import { existingDocuments, readDocuments } from '../../formats/work/layout.js';
 import { workStore } from '../../formats/work/store.js';
@@ -15,7 +14,15 @@ import { exitCodeOf } from '../attend.js';
 import type { WorkHandle } from '../client.js';
 import { rootOf } from '../flows.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
-import { defaultWork, describeWork, findWork, openProject, type Project, type Work } from '../project.js';
+import {
+  defaultWork,
+  describeWork,
+  findWork,
+  openProject,
+  worksOf,
+  type Project,
+  type Work,
+} from '../project.js';
 import { columns, describeStatus } from '../render.js';
 import {
   CLEAR_SCREEN,
@@ -31,12 +38,26 @@ import { folderWith } from './documents.js';
 
 const LIST_POLL_MS = 1000;
 
-async function overview(project: Project, root: string) {
-  const known = await listWorks(project.home, project.repository);
+const mayRunElsewhere = ({ isElsewhere, status }: Work) => isElsewhere && status.state !== 'completed';
+
+/** Only its workflow knows where another machine's work stands. */
+async function askElsewhere(invocation: Invocation, works: Work[]): Promise<void> {
+  const asked = works.filter(mayRunElsewhere);
+  if (asked.length === 0) return;
+  const [client, { default: pMap }] = await Promise.all([connect(invocation), import('p-map')]);
+  const ask = async (work: Work) =>
+    (work.status = (await (await runningWork(client, work))?.status()) ?? work.status);
+  await pMap(asked, ask, { concurrency: 16 }).finally(() => client.close());
+}
+
+async function overview(invocation: Invocation, project: Project) {
+  const root = rootOf(invocation);
+  const known = await worksOf(project);
   const active = await defaultWork(project, known);
   const described = await Promise.all(
     known.flatMap((work) => (work.record ? [describeWork(project, work)] : [])),
   );
+  await askElsewhere(invocation, described);
   const works = described
     .sort((one, other) => one.id.localeCompare(other.id, 'en', { numeric: true }))
     .map(({ status, record, id }) => ({
@@ -72,7 +93,7 @@ const statusOfAll: Handler = async (invocation) => {
   const project = await openProject(invocation);
   const live = invocation.options.watch && invocation.interactive;
   for (;;) {
-    const { works, flows, problems, text } = await overview(project, rootOf(invocation));
+    const { works, flows, problems, text } = await overview(invocation, project);
     if (live) process.stdout.write(CLEAR_SCREEN);
     const isLast =
       !invocation.options.watch ||
@@ -89,7 +110,7 @@ async function liveHandle(
   project: Project,
   work: Work,
 ): Promise<WorkHandle | 'down' | undefined> {
-  if (hasEnded(work.status)) return undefined;
+  if (hasEnded(work.status) && !mayRunElsewhere(work)) return undefined;
   if ((await readRuntime(project.home)).down && !(await configuredTarget())) return 'down';
   return runningWork(await connect(invocation), work);
 }
@@ -143,9 +164,10 @@ export const status: Handler = async (invocation) => {
   const link = typeof handle === 'object' ? handle.link : null;
   const more: [string, string | null][] = [
     ['Size', now.size && `${now.size}. ${oneLine(now.sizeReason ?? '', 600)}`],
+    ['Host', now.host ?? null],
     [
       'Worktree',
-      files.worktree === null && now.state !== 'completed'
+      files.worktree === null && !work.isElsewhere && now.state !== 'completed'
         ? `none here; run: specloom restore ${work.id}`
         : null,
     ],

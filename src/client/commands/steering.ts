@@ -34,7 +34,7 @@ const message =
     const { work, rest } = await findWork(invocation, texts);
     if (rest.length < texts)
       throw inputError('The text is missing. Give it in quotes, beside the id of the work.');
-    const handle = work.context && (await runningWork(await connect(invocation), work));
+    const handle = (work.context ?? work.isElsewhere) && (await runningWork(await connect(invocation), work));
     if (!handle) throw notRunning(work);
     return conclude(invocation, handle, await send(handle, invocation, rest[0] ?? ''));
   };
@@ -62,7 +62,7 @@ async function steerFollower(
   action: 'stop' | 'resume',
 ): Promise<ExitCode> {
   const { pr } = work.status;
-  if (!pr || !work.context) throw notRunning(work);
+  if (!pr || !(work.context ?? work.isElsewhere)) throw notRunning(work);
   const repository = await connectToRepository(invocation);
   const live = await repository.follower(pr.number);
   if (!live && action === 'stop') throw notRunning(work);

@@ -1,11 +1,11 @@
 import { allHandlersFinished, condition, continueAsNew, workflowInfo } from '@temporalio/workflow';
 import { z } from 'zod';
 import { followInput, type FollowStatus } from '../../model/follow.js';
-import { activities, explained } from '../activities.js';
+import { explained } from '../activities.js';
 import { takeClaim } from '../claim.js';
 import { listen, parseInput } from '../listen.js';
 import { reviewFix } from '../review-fix.js';
-import { Follower, type Memory } from './follower.js';
+import { findPullRequest, Follower, type Memory } from './follower.js';
 
 /**
  * Follows a work's pull request until it is merged or closed: restacks it, and answers failed CI and change
@@ -13,9 +13,9 @@ import { Follower, type Memory } from './follower.js';
  */
 export async function followPr(raw: unknown, memory?: Memory): Promise<FollowStatus> {
   const input = parseInput(followInput, raw);
-  const opened = await explained(activities('Find the pull request').openFollowing(input.repo, input.work));
+  const opened = await explained(findPullRequest(input));
   await takeClaim(opened.ids.own, 'This pull request is already being followed');
-  const follower = new Follower(opened, input.batch, memory);
+  const follower = new Follower(opened, input, memory);
   const on = (name: string, description: string, take: () => void) =>
     listen(follower.panel, name, z.unknown(), { description, take });
   on('look', 'Looks at the pull request now', () => follower.wake());

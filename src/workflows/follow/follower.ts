@@ -1,12 +1,15 @@
 import { condition, isCancellation, workflowInfo } from '@temporalio/workflow';
 import { fault, type Finding } from '../../model/findings.js';
-import type { FollowStatus, Look } from '../../model/follow.js';
+import type { FollowInput, FollowStatus, Look } from '../../model/follow.js';
+import { onHost } from '../../model/hosts.js';
 import type { Request } from '../../model/requests.js';
 import type { State } from '../../model/work.js';
-import { activities, causeOf, type Activities } from '../activities.js';
+import { activities, causeOf, kindOf } from '../activities.js';
+import { isHostLost, locate } from '../hosts.js';
 import { ensureWatch, startWork, tell } from '../others.js';
 import { Panel } from '../panel.js';
 import type { Ruling } from '../review-fix.js';
+import { stayAt, whereabouts } from '../whereabouts.js';
 
 /** The watch tells of every change. This is for when the watch itself was ended. */
 const QUIET_MS = 6 * 3600_000;
@@ -19,6 +22,13 @@ export interface Memory {
   givenUp: string[];
 }
 
+export const findPullRequest = ({ repo, work, yes }: FollowInput, lost?: string[]) =>
+  locate(
+    repo,
+    (name, gone) => activities('Find the pull request').openFollowing(name, work, { lost: gone, yes }),
+    lost,
+  );
+
 export class Follower {
   readonly panel: Panel<FollowStatus>;
   private outcome: 'merged' | 'closed' | 'stopped' | undefined;
@@ -29,8 +39,8 @@ export class Follower {
   private last: Look | undefined;
 
   constructor(
-    private readonly opened: Awaited<ReturnType<Activities['openFollowing']>>,
-    private readonly batch: string | undefined,
+    private opened: Awaited<ReturnType<typeof findPullRequest>>,
+    private readonly input: FollowInput,
     readonly memory: Memory = { answered: [], givenUp: [] },
   ) {
     const { ref, number, searchable } = opened;
@@ -155,7 +165,8 @@ export class Follower {
   /** Runs the work once more, and stops it if the pull request ends meanwhile. */
   private async round(request: Request): Promise<'done' | 'nothing' | 'busy'> {
     const { ref, ids, number } = this.opened;
-    const turn = this.batch === undefined ? undefined : { batch: this.batch, allowance: null };
+    const { batch } = this.input;
+    const turn = batch === undefined ? undefined : { batch, allowance: null };
     const input = { repo: ref.repo, work: ref.id, request, assignment: { turn, background: true } };
     const child = await startWork(ids.work, input, `A round on pull request ${number}`);
     if (!child) return 'busy';
@@ -170,14 +181,21 @@ export class Follower {
     while (await this.nextLook(() => isOver));
     if (!this.goesOn) await tell(ids.work, 'stop');
     const status = await result;
+    if (status?.host && status.host !== whereabouts()?.host) await this.move([]);
     this.wake();
     return status?.state === 'completed' && status.reply === null ? 'done' : 'nothing';
   }
 
   /** The pull request after the next news. `undefined` once it has ended, or `enough` holds. */
   private async nextLook(enough = () => false): Promise<Look | undefined> {
-    const { ref, ids, number, pollMs } = this.opened;
-    for (let patience = QUIET_MS; this.goesOn && !enough(); patience = Math.min(10 * pollMs, QUIET_MS)) {
+    const soon = Math.min(10 * this.opened.pollMs, QUIET_MS);
+    // A lost machine's watch tells of nothing, so only a look finds that it is lost.
+    for (
+      let patience = whereabouts()?.takeoverMs ? soon : QUIET_MS;
+      this.goesOn && !enough();
+      patience = soon
+    ) {
+      const { ref, ids, number } = this.opened;
       if (!(await condition(() => this.woken, patience))) await ensureWatch(ids.watch, ref.repo);
       if (this.outcome !== undefined || enough()) break;
       this.woken = false;
@@ -187,11 +205,38 @@ export class Follower {
         return this.outcome === undefined ? this.last : undefined;
       } catch (error) {
         if (isCancellation(error)) throw error;
-        if (await activities('Look for the repository').isGone(ref.repo)) this.stop();
-        this.panel.say(causeOf(error));
+        if (isHostLost(error)) await this.move([whereabouts()?.host ?? '']);
+        else await this.explain(error);
       }
     }
     return undefined;
+  }
+
+  private async explain(error: unknown): Promise<void> {
+    const isGone = await activities('Look for the repository')
+      .isGone(this.opened.ref.repo)
+      .catch((failure: unknown) => {
+        if (!isHostLost(failure)) throw failure;
+      });
+    if (isGone) this.stop();
+    this.panel.say(causeOf(error));
+  }
+
+  /** Goes to the machine that has the work now, or has one take it over from those that are `lost`. */
+  private async move(lost: string[]): Promise<void> {
+    const before = whereabouts();
+    stayAt(before && onHost(before, null));
+    try {
+      this.opened = await findPullRequest(this.input, lost);
+    } catch (error) {
+      if (isCancellation(error)) throw error;
+      stayAt(before);
+      if (kindOf(error) === 'input') this.stop();
+      return this.panel.say(causeOf(error));
+    }
+    this.panel.update({ repo: this.opened.ref.repo });
+    await this.begin();
+    this.wake();
   }
 
   private async note(state: State, note: string): Promise<void> {

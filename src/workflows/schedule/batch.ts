@@ -7,9 +7,12 @@ import { roomForNew, shownMember, wantsTurn, type Member } from '../../model/slo
 import { nothingSpent, overBudget } from '../../model/spend.js';
 import { hasEnded } from '../../model/work.js';
 import { activities, causeOf } from '../activities.js';
+import { isHostLost } from '../hosts.js';
 import type { Panel } from '../panel.js';
+import { whereabouts } from '../whereabouts.js';
 import { Crew } from './crew.js';
 import type { Memory } from './memory.js';
+import { moveSchedule, noteEnds } from './move.js';
 import { outcomeOf } from './outcome.js';
 import { readTerms } from './terms.js';
 
@@ -209,14 +212,24 @@ export class Batch {
         started: this.crew.scheduled.map(({ entry }) => entry),
         doubted: doubt ? slots.members.map(({ workflowId }) => workflowId) : [],
         ...{ status, retry, ...may },
+        ...(whereabouts()?.takeoverMs && { copied: this.memory.copy?.digest ?? '' }),
       });
+      noteEnds(this.memory, ended);
+      this.memory.copy = advanced.copy ?? this.memory.copy;
       this.ended.splice(0, ended.length);
       [this.unstarted, this.trouble] = [advanced.unstarted, null];
       this.panel.update({ progress: advanced.progress, ...(!isLast && { waiting: advanced.waiting }) });
       return advanced;
     } catch (error) {
-      this.trouble = causeOf(error);
       this.due.retry ||= retry;
+      if (isHostLost(error)) {
+        await moveSchedule(this.panel, this.memory).catch((failure: unknown) =>
+          this.panel.say(causeOf(failure)),
+        );
+        this.look();
+        return undefined;
+      }
+      this.trouble = causeOf(error);
       if (this.memory.stopping) this.ended.length = 0;
       return undefined;
     }

@@ -39,7 +39,10 @@ export class Crew {
   }
 
   /** Says whether the work is now part of the batch. */
-  async launch({ entry, workflowId, input, resumes }: Launch, until: Phase | undefined): Promise<boolean> {
+  async launch(
+    { entry, workflowId, input, resumes, place }: Launch,
+    until: Phase | undefined,
+  ): Promise<boolean> {
     const batch = workflowInfo().workflowId;
     this.remove(workflowId);
     const member: Member = {
@@ -57,7 +60,9 @@ export class Crew {
     if (input) {
       this.grant(member);
       const assignment = { ...input.assignment, turn: { batch, allowance: member.allowance } };
-      if (await startWork(workflowId, { ...input, assignment }, entry ?? `Catch up ${input.work ?? ''}`))
+      if (
+        await startWork(workflowId, { ...input, assignment }, entry ?? `Catch up ${input.work ?? ''}`, place)
+      )
         return true;
     }
     // A request would be lost on a run that someone else has just started.

@@ -1,3 +1,4 @@
+import type { Copy } from '../../activities/schedule/copy.js';
 import type { Terms } from '../../activities/schedule/open.js';
 import type { Slots } from '../../model/slots.js';
 
@@ -12,6 +13,8 @@ export interface Memory {
   requeued: Record<string, number>;
   catchUps: string[];
   stopping: boolean;
+  /** The schedule's file, for the machine that takes the batch over. */
+  copy?: Copy | undefined;
 }
 
 export const freshMemory = (terms: Terms): Memory => ({

@@ -6,11 +6,13 @@ import {
   scheduleMarkdown,
   type ScheduleStatus,
 } from '../../model/batch.js';
-import { activities, explained, type Activities } from '../activities.js';
+import { explained } from '../activities.js';
 import { takeClaim } from '../claim.js';
+import { findRepository } from '../hosts.js';
 import { listen, parseInput } from '../listen.js';
 import { startOrTell } from '../others.js';
 import { Panel } from '../panel.js';
+import { stayAt, whereabouts } from '../whereabouts.js';
 import { Batch } from './batch.js';
 import { freshMemory, type Memory } from './memory.js';
 import { readTerms } from './terms.js';
@@ -21,7 +23,7 @@ const POLLS_BETWEEN_LOOKS = 5;
 interface Carried {
   memory: Memory;
   status: ScheduleStatus;
-  site: Awaited<ReturnType<Activities['identify']>>;
+  site: Awaited<ReturnType<typeof findRepository>>;
 }
 
 /** Runs the works of `.wf/schedule.json` in dependency order, a few at a time, within one budget. */
@@ -30,8 +32,9 @@ export async function schedule(raw: unknown, given?: Carried): Promise<ScheduleS
   const carried = continuedFromExecutionRunId ? given : undefined;
   const panel = new Panel(carried?.status ?? blankSchedule(workflowId), scheduleMarkdown);
   const input = parseInput(scheduleInput, raw);
-  const site = carried?.site ?? (await explained(activities('Find the repository').identify(input.repo)));
+  const site = carried?.site ?? (await explained(findRepository(input.repo)));
   const { repo, scheduleId, pollMs, searchable } = site;
+  stayAt(site.whereabouts);
   await takeClaim(scheduleId, "The repository's schedule is already running");
   panel.searchable = searchable;
   panel.update({ repo });
@@ -48,8 +51,11 @@ export async function schedule(raw: unknown, given?: Carried): Promise<ScheduleS
     for (;;) {
       await batch.advance();
       if (batch.isOver && (await batch.close())) return panel.view();
-      if (workflowInfo().continueAsNewSuggested && batch.isSettled)
-        return continueAsNew({ repo }, { memory: batch.memory, status: panel.view(), site });
+      if (workflowInfo().continueAsNewSuggested && batch.isSettled) {
+        const status = panel.view();
+        const now = { ...site, repo: status.repo, whereabouts: whereabouts() };
+        return continueAsNew({ repo: status.repo }, { memory: batch.memory, status, site: now });
+      }
       await batch.news();
     }
   });
@@ -90,6 +96,6 @@ function listenForMessages(batch: Batch): void {
 /** What a Temporal Schedule starts. It ends at once, so that it never overlaps itself. */
 export async function scheduleTrigger(raw: unknown): Promise<void> {
   const input = parseInput(scheduleInput, raw);
-  const { repo, scheduleId } = await explained(activities('Find the repository').identify(input.repo));
+  const { repo, scheduleId } = await explained(findRepository(input.repo));
   await startOrTell('schedule', scheduleId, { sources: true, ...input, repo }, 'start', 'Runs the schedule');
 }

@@ -5,6 +5,7 @@ import {
   isCancellation,
   workflowInfo,
 } from '@temporalio/workflow';
+import type { Whereabouts } from '../../model/hosts.js';
 import {
   watchInput,
   watchMarkdown,
@@ -13,18 +14,20 @@ import {
   type RemoteTargets,
   type WatchStatus,
 } from '../../model/watch.js';
-import { activities, causeOf, explained, type Activities } from '../activities.js';
+import { activities, causeOf, explained } from '../activities.js';
 import { takeClaim } from '../claim.js';
+import { findRepository } from '../hosts.js';
 import { listen, parseInput } from '../listen.js';
 import { tell } from '../others.js';
 import { Panel } from '../panel.js';
+import { stayAt, whereabouts } from '../whereabouts.js';
 import { Auto } from './auto.js';
 
 interface Carried {
   status: WatchStatus;
   cursor: Cursor | null;
   polls: number;
-  site: Awaited<ReturnType<Activities['identify']>>;
+  site: Awaited<ReturnType<typeof findRepository>>;
 }
 
 const blank = (workflowId: string): WatchStatus => ({
@@ -80,7 +83,11 @@ export async function watch(raw: unknown, given?: Carried): Promise<WatchStatus>
 
 /** A later run does not ask again, since a slip in the config must not end a watch that has been running. */
 async function open(panel: Panel<WatchStatus>, folder: string, carried: Carried | undefined) {
-  const site = carried?.site ?? (await explained(activities('Find the repository').identify(folder)));
+  // It reads its own machine's files, so it never moves.
+  const pin = (place: Whereabouts | undefined) => stayAt(place && { ...place, takeoverMs: null });
+  pin(whereabouts());
+  const site = carried?.site ?? (await explained(findRepository(folder)));
+  pin(site.whereabouts);
   await takeClaim(site.watchId, 'The repository is already being watched');
   panel.searchable = site.searchable;
   panel.update({ repo: site.repo });

@@ -1,0 +1,37 @@
+import type { InjectedSinks } from '@temporalio/worker';
+import { flowJournal } from '../formats/journal.js';
+import { workStore } from '../formats/work/store.js';
+import type { JournalSinks } from '../workflows/board.js';
+import type { FlowSinks } from '../workflows/flow/panel.js';
+
+/** Gives each work and flow a log and a last status that can be read with no server, at no cost to its history. */
+export function journal(home: string): InjectedSinks<JournalSinks & FlowSinks> {
+  const latest = new Map<string, unknown>();
+  /** One workflow task reports many statuses, and only its last is worth writing. */
+  async function isDue(runId: string, entry: { event: unknown }): Promise<boolean> {
+    if (entry.event) return true;
+    latest.set(runId, entry);
+    await Promise.resolve();
+    return latest.get(runId) === entry && latest.delete(runId);
+  }
+  return {
+    journal: {
+      record: {
+        async fn({ runId }, entry) {
+          // A work that names its machine sends its journal there.
+          const { repo, id, host } = entry.status;
+          if (id !== null && !host && (await isDue(runId, entry)))
+            workStore(home, repo, id).journal(entry, runId);
+        },
+      },
+    },
+    flows: {
+      record: {
+        async fn({ runId }, entry) {
+          const { repo, id } = entry.status;
+          if (id !== null && (await isDue(runId, entry))) flowJournal(home, repo, id).journal(entry, runId);
+        },
+      },
+    },
+  };
+}
