@@ -32,6 +32,7 @@ import {
 import { catchUpWithBase, openWork, reloadSettings, type Opening } from './open.js';
 import { checkDocuments, readProgress } from './progress.js';
 import { ensurePullRequest, ensurePushed, reviewPullRequest } from './pull-request.js';
+import { qaActivities } from './qa/index.js';
 import { setRemote } from './remote.js';
 import { ensureMerged, markersLeft, planRestack } from './restack.js';
 import { advanceSchedule, type Advance } from './schedule/advance.js';
@@ -183,6 +184,7 @@ export function createActivities({ home, host, isSearchable }: Dependencies) {
     ...loopActivities(onProject, onWork),
     ...featureActivities(onProject),
     ...projectActivities(onProject),
+    ...qaActivities(onProject),
   };
 }
 

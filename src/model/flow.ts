@@ -30,6 +30,8 @@ export interface FlowStatus extends FlowState {
   passed: boolean;
   /** The command to run once it has completed. */
   next: string | null;
+  /** It has nothing in hand, so steering that names no flow is not meant for it. */
+  idle?: boolean;
 }
 
 export const blankFlow = (workflowId: string): FlowState => ({

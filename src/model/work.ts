@@ -137,6 +137,7 @@ export const WAITS = {
   unverified: { state: 'waiting', accepts: ['approve', 'resume'] },
   'usage-limit': { state: 'waiting', accepts: ['resume'] },
   batch: { state: 'waiting', accepts: [] },
+  idle: { state: 'waiting', accepts: [] },
   pause: { state: 'paused', accepts: ['resume'] },
   until: { state: 'paused', accepts: ['resume'] },
   baseline: { state: 'needs-attention', accepts: ['approve', 'resume'] },

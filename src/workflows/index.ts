@@ -3,6 +3,7 @@ export { tasksAutopilot } from './documents/autopilot.js';
 export { cascade } from './documents/cascade.js';
 export { reviewFix } from './documents/review-fix.js';
 export { followPr } from './follow/follow-pr.js';
+export { qa } from './qa.js';
 export { schedule, scheduleTrigger } from './schedule/schedule.js';
 export { quick } from './tasks/quick.js';
 export { taskLoop } from './tasks/task-loop.js';

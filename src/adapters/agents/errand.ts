@@ -35,6 +35,10 @@ export interface Errand<Answer> {
   files: string[];
   /** Files that the agent must be able to read, even if git ignores them. */
   context?: string[];
+  /** Adds to the copy before the agent runs, and names the files that it wrote. */
+  furnish?: (copy: string) => Promise<string[]>;
+  /** Sees the copy as the agent left it, however the run ended. */
+  inspect?: (copy: string, written: string[]) => Promise<void>;
   answer: z.ZodType<Answer>;
   /** Says why the result cannot be taken, if it cannot. */
   vet?: (done: Done<Answer>) => string | undefined;
@@ -133,12 +137,13 @@ export async function runErrand<Answer>(
     const view = { ...errand.view, language: config.language, problem: run.problem };
     await writeBytes(promptFile, await render(`prompts/${errand.job}`, view, await readOverrides(repo)));
   }
-  await scratch.ensure([...new Set([...errand.files, ...(errand.context ?? [])])]);
+  await scratch.ensure([...new Set([...errand.files, ...(errand.context ?? [])])], errand.furnish);
   if (!launch && run.manualAnswer === undefined)
     return { outcome: 'manual', promptFile, answerFile, worktree: scratch.path, ...unrun };
 
   const report = await execute(call, launch);
   const changed = await scratch.changed();
+  await errand.inspect?.(scratch.path, changed);
   const own = changed.filter((path) => errand.files.includes(path));
   const outcome =
     report?.outcome === 'answered'

@@ -84,7 +84,7 @@ export function scratchCopy(root: string, folder: string) {
   return {
     path,
     /** `needed` are copied even if git ignores them, as UTF-8 with `\n`, which every agent's tools can edit. */
-    async ensure(needed: string[]): Promise<void> {
+    async ensure(needed: string[], furnish?: (copy: string) => Promise<string[]>): Promise<void> {
       if (await manifest.read()) return;
       remove();
       mkdirSync(path, { recursive: true });
@@ -103,6 +103,7 @@ export function scratchCopy(root: string, folder: string) {
       }
       // Some agents run only in a repository.
       await git(path, 'init', '--quiet');
+      files.push(...((await furnish?.(path)) ?? []));
       await manifest.write(Object.fromEntries(files.map((file) => [file, stampOf(join(path, file)) ?? ''])));
     },
     /** A needed file counts by its content, and any other as soon as it was written. */

@@ -33,7 +33,7 @@ async function lastFlow(invocation: Invocation, command: Command, flows: FlowSta
 async function flowMeant(invocation: Invocation, command: Command): Promise<FlowStatus | undefined> {
   const { args, cwd } = invocation;
   const flows = existsSync(cwd) ? await storedFlows(specloomHome(), rootOf(invocation)) : [];
-  const open = flows.filter((flow) => !hasEnded(flow));
+  const open = flows.filter((flow) => !hasEnded(flow) && !flow.idle);
   if (args.length > textsOf(command))
     return flows.find(({ id }) => args.some((arg) => arg.toLowerCase() === id));
   if (open.length === 0) return lastFlow(invocation, command, flows);

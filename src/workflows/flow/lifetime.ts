@@ -45,6 +45,8 @@ export interface Flow<Input> {
   input: z.ZodType<Input>;
   /** From `flowId`. Only one flow of an id runs in a project at a time. */
   id: (input: Input) => string | Promise<string>;
+  /** Sets up its own messages, before any can arrive. */
+  listen?: (controls: FlowControls) => void;
   job: (run: FlowRun, input: Input, controls: FlowControls) => Promise<void>;
 }
 
@@ -54,6 +56,7 @@ export async function runFlow<Input extends FlowInput>(raw: unknown, flow: Flow<
   const controls: FlowControls = { board, waits: new Waits(board), stop: () => scope.cancel() };
   listenForSteering(controls);
   listenForReplies(controls);
+  flow.listen?.(controls);
   await toItsEnd(board, scope, async () => {
     const input = parseInput(flow.input, raw);
     const id = await flow.id(input);

@@ -9,7 +9,7 @@ import { doubtAbout, ensureLabel, ensureNoLabel } from './labels.js';
 import type { GitHubLocation } from './location.js';
 import { canWrite, whoAmI, type Self } from './people.js';
 import { pullRequestState, readPull, standingVerdicts } from './pull-state.js';
-import { ensurePullRequest, pullOfBranch, retarget } from './pulls.js';
+import { ensurePullRequest, openPulls, pullOfBranch, retarget } from './pulls.js';
 import { changesSince, listOpen, searchIssues } from './search.js';
 
 const REQUEST_TIME_LIMIT_MS = 30_000;
@@ -45,6 +45,7 @@ export function gitHub(
       ensureComment(api, await self(), issueNumber(id), marker, body),
     ensurePullRequest: (draft: PullRequestDraft) => ensurePullRequest(api, draft),
     pull: (number: number) => readPull(api, number),
+    openPulls: () => openPulls(api),
     pullOfBranch: (branch: string) => pullOfBranch(api, branch),
     retarget: (number: number, base: string) => retarget(api, number, base),
     ciResults: (commit: string) => ciResults(api, commit),

@@ -42,6 +42,19 @@ export async function pullOfBranch(api: Api, head: string): Promise<Pull | undef
   return pulls.find(({ state }) => state === 'open') ?? pulls[0];
 }
 
+/** The newest page of them. */
+export const openPulls = (api: Api): Promise<Pull[]> =>
+  api.all(
+    {
+      to: 'list the open pull requests',
+      needs: 'Pull requests: read',
+      route: 'GET /repos/{owner}/{repo}/pulls',
+      params: { state: 'open' },
+      reply: z.array(pull),
+    },
+    () => true,
+  );
+
 export async function retarget(api: Api, number: number, base: string): Promise<void> {
   await api.one({
     to: `change the base of pull request #${number} to ${base}`,
