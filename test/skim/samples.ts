@@ -208,6 +208,9 @@ const SAMPLES = {
 
 > int total(int count) {
 > #define LEAST 1
+>     enum {
+>         NONE,
+>     };
 =     // ... (data shaping)
 -     int loads = 0;
 -     loads = 2;

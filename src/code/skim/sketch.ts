@@ -179,9 +179,9 @@ function sketchTree(root: Node, language: Language, path: string, text: string):
   };
 
   const type: Visit = (node, _, within) => {
-    if (namesOf(node, language, path).length === 0) return;
-    markDeclaring(within);
     const body = node.childForFieldName('body');
+    if (!body && namesOf(node, language, path).length === 0) return;
+    markDeclaring(within);
     if (table.docstrings) addComment(docstringOf(body), true);
     if (!within) return;
     sketch.headers.push(spanOf(node));
