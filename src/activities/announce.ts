@@ -10,7 +10,7 @@ import { messageOf } from '../model/errors.js';
 import { remoteLines } from '../model/remote.js';
 import { statusComment } from '../model/status.js';
 import { KEPT_EVENTS, type WorkStatus } from '../model/work.js';
-import { ensurePushed } from './pull-request.js';
+import { ensureNoStaleResults, ensurePushed } from './pull-request.js';
 import type { Workspace } from './workspace.js';
 
 /** The work and the watch both read and write the issue's comments, one at a time. */
@@ -36,6 +36,8 @@ async function openToCommands(workspace: Workspace, status: WorkStatus): Promise
     remote.handled ??= after;
     await store.remote.write(remote);
     try {
+      if (isReadable && status.pr)
+        await ensureNoStaleResults(workspace, status.pr.number, `refs/heads/${context.branch}`);
       if (isReadable) await ensurePushed(workspace);
     } catch (error) {
       store.note({ run: `push ${wait ?? ''}`, number: 0, text: messageOf(error) });

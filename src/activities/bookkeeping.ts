@@ -20,6 +20,7 @@ import { referenceTo } from '../model/schedule.js';
 import { isSmall } from '../model/sizing.js';
 import { inert, oneLine } from '../model/untrusted.js';
 import { codeChange, forkPoint, type CodeChange } from './diffs.js';
+import { evidenceToRecord } from './evidence.js';
 import { codeDigest, committedDocuments } from './progress.js';
 import { mergeSubject } from './restack.js';
 import { measureStep } from './step-kpi.js';
@@ -257,7 +258,12 @@ export async function planCommit(
   const now = new Date().toISOString();
   const steps = stepsOf(documents, before);
   const concerned = steps.filter((step) => milestone.kind !== 'step' || step.id === milestone.task.id);
-  const change = await changeFor(workspace, milestone, filesOf(concerned, before), status);
+  const [change, evidence] = await Promise.all([
+    changeFor(workspace, milestone, filesOf(concerned, before), status),
+    milestone.kind === 'verify'
+      ? evidenceToRecord(workspace, milestone.verification, before, status.head)
+      : undefined,
+  ]);
   // A pass belongs to the files that the checks and the reviewer saw, whatever has happened to them since.
   const digest =
     milestone.kind === 'verify' ? await codeDigest(workspace, documents, milestone.verification.tree) : '';
@@ -266,6 +272,7 @@ export async function planCommit(
     steps,
     codeDigest: digest,
     notes: change.warnings,
+    evidence,
     criteria: successCriteria(documents.kickoff.text ?? '').length,
     hasSpec: documents.spec.text !== undefined,
     kpi: await kpiFor(workspace, milestone, documents, concerned, change.files),

@@ -9,6 +9,9 @@ import { supervise } from '../adapters/processes/supervised.js';
 import { readDocuments } from '../formats/work/layout.js';
 import { CHECKS, type CheckResult } from '../model/checks.js';
 import { blocked } from '../model/errors.js';
+import { evidenceGaps } from '../model/evidence.js';
+import type { Finding } from '../model/findings.js';
+import { watchForEvidence } from './evidence.js';
 import { markBefore, markFile, settleAfter, undoNotes } from './guard.js';
 import { codeDigest } from './progress.js';
 import type { Workspace } from './workspace.js';
@@ -91,10 +94,17 @@ export interface ChecksRun {
   /** Whether they hold code that is not committed. */
   dirty: boolean;
   notes?: string[];
+  /** The key under which the evidence is kept, and what `verify.require_evidence` has against it. */
+  evidence?: { key: string; gaps: Finding[] };
 }
 
 /** Checks leave no trace in what gets committed. With `needsChange`, unchanged code is not checked at all. */
-export async function runChecks(workspace: Workspace, key: string, needsChange: boolean): Promise<ChecksRun> {
+export async function runChecks(
+  workspace: Workspace,
+  key: string,
+  needsChange: boolean,
+  forEvidence = false,
+): Promise<ChecksRun> {
   await ensureReady(workspace, key);
   const { store, settings, git, isCode, context } = workspace;
   const gate = context.task?.gate ?? null;
@@ -110,7 +120,7 @@ export async function runChecks(workspace: Workspace, key: string, needsChange: 
   ]);
   const checks: CheckResult[] = [];
   const notes: string[] = [];
-  const outcome = {
+  const outcome: ChecksRun = {
     checks,
     notes,
     tree: before.tree,
@@ -118,6 +128,7 @@ export async function runChecks(workspace: Workspace, key: string, needsChange: 
     dirty: uncommitted.some(({ path }) => isCode(path)),
   };
   if (needsChange && !outcome.dirty) return outcome;
+  const gather = forEvidence ? watchForEvidence(workspace, key, before.tree) : undefined;
   try {
     for (const name of names) {
       const command = commands[name];
@@ -128,6 +139,9 @@ export async function runChecks(workspace: Workspace, key: string, needsChange: 
       const { passed, detail, log } = await runShell(workspace, command, join(folder, name));
       checks.push({ name, result: passed ? 'passed' : 'failed', detail, log });
     }
+    const evidence = await gather?.(checks);
+    if (evidence)
+      outcome.evidence = { key, gaps: settings.config.verify.require_evidence ? evidenceGaps(evidence) : [] };
   } finally {
     // A person may edit the documents meanwhile; no check has a reason to.
     const ran = names.some((name) => existsSync(join(folder, name)));

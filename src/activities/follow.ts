@@ -18,6 +18,7 @@ import type { Request } from '../model/requests.js';
 import { oneLine } from '../model/untrusted.js';
 import { hasEnded } from '../model/work.js';
 import { ensureComment, runNotify } from './announce.js';
+import { ensureNoStaleResults, hasStaleResults } from './pull-request.js';
 import { mergedBelow } from './restack.js';
 import { bringHere, worksFor, type Hosting } from './takeover.js';
 import { recordOf, registeredRepository, workspaceOf, type Workspace } from './workspace.js';
@@ -78,6 +79,9 @@ export async function lookAtPullRequest(workspace: Workspace, number: number): P
         ]
       : [[], [], []];
   const [status, unfinished] = await Promise.all([store.status(), store.restack.read()]);
+  // A running round renews the text itself, and one may have ended since the text was read.
+  if (status?.state !== 'running' && (await hasStaleResults(workspace, pull)))
+    await ensureNoStaleResults(workspace, number);
   const named = (some: typeof results) => some.slice(0, 200).map(({ name }) => oneLine(name, 100));
   return {
     state,

@@ -1,13 +1,10 @@
 import { differences } from '../adapters/git/changes.js';
 import { readBlobs } from '../adapters/git/git.js';
-import { decodeUnicode, plainText } from '../formats/text.js';
+import { looseText } from '../formats/text.js';
 import { addedDependencies, isManifest } from '../formats/work/manifests.js';
 import { excessOf } from '../model/sizing.js';
 import { forkPoint } from './diffs.js';
 import type { Workspace } from './workspace.js';
-
-const textOf = (bytes: Buffer | undefined) =>
-  bytes ? plainText(decodeUnicode(bytes)?.raw ?? bytes.toString('latin1')) : '';
 
 /** Why all that the work has changed, committed or not, is too much for a small one, if it is. */
 export async function outgrowthOf(
@@ -21,7 +18,7 @@ export async function outgrowthOf(
   const added = [];
   for (const path of files.filter(isManifest)) {
     const [before, after] = await readBlobs(git, [`${from}:${path}`, `${tree}:${path}`]);
-    added.push(...addedDependencies(path, textOf(before), textOf(after)));
+    added.push(...addedDependencies(path, looseText(before), looseText(after)));
   }
   return excessOf(files, added);
 }

@@ -135,6 +135,7 @@ export async function buildPrompt(
     updating: run.updating,
     rates: run.name === 'verify' || (measured && criteria.length > 0),
     measured,
+    requiresEvidence: settings.config.verify.require_evidence,
     task: run.task,
     checklist: run.name === 'review-plan' || run.name === 'review-code',
     source: `${source.type} ${source.id}`,

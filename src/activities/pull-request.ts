@@ -1,13 +1,18 @@
 import { join } from 'node:path';
+import { gitIn } from '../adapters/git/git.js';
 import { push } from '../adapters/git/remote.js';
+import { hasMovedOn } from '../adapters/git/staleness.js';
+import type { Pull } from '../adapters/trackers/github/pulls.js';
 import { gitHubOf, hostTokenOf, trackerOf } from '../adapters/trackers/registry.js';
 import { writeBytes } from '../formats/files.js';
 import { readDocuments } from '../formats/work/layout.js';
 import { pullRequestText, readPullRequestTemplate } from '../formats/work/pull-request.js';
-import { blocked } from '../model/errors.js';
+import { claimedCommit, withoutResults } from '../formats/work/results.js';
+import { blocked, messageOf } from '../model/errors.js';
 import { fault, type Finding } from '../model/findings.js';
 import type { Review } from '../model/milestones.js';
-import { sourceOf, withLedger, type Ledger, type PullRequestLink } from '../model/record.js';
+import { gateDigest } from '../model/progress.js';
+import { sourceOf, withLedger, type Ledger, type PullRequestLink, type WorkRecord } from '../model/record.js';
 import { readProgress } from './progress.js';
 import { checkedStatus, recordOf, type Workspace } from './workspace.js';
 
@@ -21,6 +26,40 @@ export async function ensurePushed(workspace: Workspace): Promise<void> {
     { remote: context.remote, branch: context.branch, timeoutMs, root: reach.root },
     hostTokenOf(reach),
   );
+}
+
+/** Whether its text claims results for other code than `head`. */
+export async function hasStaleResults({ ref, env }: Workspace, pull: Pull, head = pull.head.sha) {
+  const checked = pull.state === 'open' ? claimedCommit(pull.body ?? '') : undefined;
+  return checked !== undefined && hasMovedOn(gitIn(ref.repo, env), checked, head);
+}
+
+/** Takes stale results out of a pull request's text. `head` is what is about to be pushed, if anything is. */
+export async function ensureNoStaleResults(
+  workspace: Workspace,
+  number: number,
+  head?: string,
+): Promise<void> {
+  const github = await gitHubOf(workspace.reach);
+  const pull = await github.pull(number);
+  if (await hasStaleResults(workspace, pull, head))
+    await github.rewrite(number, withoutResults(pull.body ?? ''));
+}
+
+/** A skim that cannot be made holds up no pull request. */
+async function skimFor({ git, isCode, store }: Workspace, { verify }: WorkRecord): Promise<string[]> {
+  if (!verify?.evidence) return [];
+  const { base, checked } = verify.evidence;
+  try {
+    const { skimRange, findingLine } = await import('../adapters/skim/range.js');
+    const { files, findings } = await skimRange(git, base, checked, { include: isCode });
+    const listed =
+      findings.length > 0 ? [`## Review findings\n\n${findings.map(findingLine).join('\n')}`] : [];
+    return [...files.map(({ markdown }) => markdown), ...listed];
+  } catch (error) {
+    store.note({ run: `skim ${checked}`, number: 0, text: `The skim failed: ${messageOf(error)}` });
+    return ['The skim failed. `specloom logs` says why.'];
+  }
 }
 
 export interface Published {
@@ -41,9 +80,10 @@ export async function ensurePullRequest(
   const { context, settings, store, reach } = workspace;
   const { id, worktree, branch, base, remote } = context;
   const { github, config } = settings;
-  const [progress, record, documents, template] = await Promise.all([
+  const record = await recordOf(workspace);
+  const [progress, skim, documents, template] = await Promise.all([
     readProgress(workspace),
-    recordOf(workspace),
+    skimFor(workspace, record),
     readDocuments(worktree, id),
     readPullRequestTemplate(worktree),
   ]);
@@ -55,6 +95,8 @@ export async function ensurePullRequest(
     documents,
     spend: ledger.spend,
     template,
+    skim,
+    digestAt: (gate) => gateDigest(progress, gate),
     link: (path) =>
       encodeURI(`${blob ?? ''}${path}`).replace(/[()#]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`),
   });

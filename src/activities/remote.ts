@@ -93,6 +93,7 @@ async function deliver(
   { ref, context }: Workspace,
   owner: string,
   { comment, action, gate, digest }: NonNullable<Remote['intent']>,
+  by: string,
 ) {
   try {
     if (action === 'start') {
@@ -100,7 +101,7 @@ async function deliver(
       await getClient().workflow.start('work', { workflowId: owner, taskQueue: TASK_QUEUE, args: [input] });
       return undefined;
     }
-    const payload = { approve: { gate, digest }, next: NEXT, resume: {}, pause: {}, stop: {} }[action];
+    const payload = { approve: { gate, digest, by }, next: NEXT, resume: {}, pause: {}, stop: {} }[action];
     await handleOf(context.workflowId ?? owner).executeUpdate<unknown, [unknown]>(
       action === 'next' ? 'request' : action,
       {
@@ -124,6 +125,7 @@ async function obey(
   remote: Remote,
   command: RemoteCommand,
   comment: number,
+  login: string,
 ): Promise<[string, string?]> {
   if (remote.intent?.comment !== comment) {
     const status = await statusNow(workspace);
@@ -133,7 +135,7 @@ async function obey(
     remote.intent = { comment, action: decision.action, gate, digest };
     await workspace.store.remote.write(remote);
   }
-  const refusal = await deliver(workspace, owner, remote.intent);
+  const refusal = await deliver(workspace, owner, remote.intent, `${login} (GitHub)`);
   if (refusal !== undefined) return ['refused by the work', refusal];
   const follower = command === 'stop' ? await workspace.store.following.read() : undefined;
   if (follower) await signalIfRunning(follower.workflowId, 'stop');
@@ -166,7 +168,7 @@ export async function obeyComments(workspace: Workspace, identity: string): Prom
           ? 'ignored, because its author has no write access'
           : 'ignored, because it was edited';
       if (created_at === updated_at && user && user.type !== 'Bot' && (await mayCommand(user.login))) {
-        const [outcome, cause] = await obey(workspace, owner, remote, command, id);
+        const [outcome, cause] = await obey(workspace, owner, remote, command, id, user.login);
         remote.outcome = `\`${said}\`, ${outcome}`;
         result = cause === undefined ? outcome : `${outcome}: ${cause}`;
       }

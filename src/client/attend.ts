@@ -1,3 +1,4 @@
+import { userName } from '../adapters/git/repository.js';
 import { inputError, messageOf, SpecloomError } from '../model/errors.js';
 import type { FlowState } from '../model/flow.js';
 import { needsPerson, type WaitingFor, type WorkStatus } from '../model/work.js';
@@ -8,7 +9,7 @@ import { describeStatus } from './render.js';
 import { detachably, eventPrinter, standsStill, watch } from './session.js';
 
 type Attended = FlowState & Partial<Pick<WorkStatus, 'reply'>>;
-type Dialogue = (handle: Handle<unknown>, waitingFor: WaitingFor) => Promise<unknown>;
+type Dialogue = (handle: Handle<unknown>, waitingFor: WaitingFor, cwd: string) => Promise<unknown>;
 
 const answer: Dialogue = async (handle) => {
   const text = await askText('Your answer (leave it empty to answer later)');
@@ -17,10 +18,10 @@ const answer: Dialogue = async (handle) => {
 
 /** What can be settled on the terminal. Each gives `undefined` when the person leaves it for later. */
 const dialogues: Partial<Record<WaitingFor['kind'], Dialogue>> = {
-  async gate(handle, { gate }) {
+  async gate(handle, { gate }, cwd) {
     const choices = { later: 'Decide later', approve: 'Approve', reject: 'Reject, and say why' };
     const choice = await askChoice('You may edit the files first. Then:', choices);
-    if (choice === 'approve') return handle.send('approve', { gate });
+    if (choice === 'approve') return handle.send('approve', { gate, by: await userName(cwd) });
     const reason = choice === 'reject' && (await askText('What should change?'));
     return reason ? handle.send('reject', { reason }) : undefined;
   },
@@ -40,7 +41,7 @@ async function converse(
   if (!waitingFor || !dialogue) return false;
   for (const line of waitingFor.details) invocation.progress(`          ${line}`);
   try {
-    return (await dialogue(handle, waitingFor)) !== undefined;
+    return (await dialogue(handle, waitingFor, invocation.cwd)) !== undefined;
   } catch (error) {
     if (!(error instanceof SpecloomError) || error.kind !== 'input') throw error;
     invocation.progress(messageOf(error));

@@ -25,6 +25,7 @@ const optionsSchema = z.object({
   follow: flag,
   watch: flag,
   overrule: flag,
+  evidence: flag,
   rename: flag,
   reloadConfig: flag,
   all: flag,

@@ -56,6 +56,10 @@ export const FOREIGN_LINE_END = /\r{1,2}\n|\r/g;
 
 export const plainText = (raw: string) => raw.replace(/^\uFEFF+/, '').replace(FOREIGN_LINE_END, '\n');
 
+/** Names and line counts survive any old code page, so text that is not Unicode is read byte by byte. */
+export const looseText = (bytes: Buffer | undefined) =>
+  bytes ? plainText(decodeUnicode(bytes)?.raw ?? bytes.toString('latin1')) : '';
+
 export const lineEndOf = (raw: string): TextStyle['eol'] =>
   raw.includes('\r\n') ? '\r\n' : raw.includes('\r') && !raw.includes('\n') ? '\r' : '\n';
 

@@ -116,6 +116,7 @@ const settings = section({
     build: shellCommand.optional(),
     lint: shellCommand.optional(),
     test: shellCommand.optional(),
+    require_evidence: z.boolean().default(false),
   }),
   pr: section({ draft: z.boolean().default(false), follow: z.boolean().default(true) }),
   github: section({

@@ -1,6 +1,7 @@
 import type { Answer, CriterionRating, Verdict } from './answers.js';
 import type { CheckResult } from './checks.js';
 import type { Config } from './config.js';
+import type { Evidence } from './evidence.js';
 import type { Finding, Findings } from './findings.js';
 import { metricsOf, type Kpi } from './kpi.js';
 import type { Authored, Next } from './phases.js';
@@ -32,6 +33,8 @@ export interface Verification {
   criteria: CriterionRating[];
   /** The files that were checked. */
   tree: string;
+  /** The run of the checks whose folder holds the evidence. */
+  evidence?: string | undefined;
 }
 
 export interface FinishedTask {
@@ -85,6 +88,7 @@ export interface Facts {
   criteria: number;
   hasSpec: boolean;
   kpi: Kpi | undefined;
+  evidence?: Evidence | undefined;
 }
 
 const afterReview: Record<Verdict, Next> = {
@@ -131,7 +135,7 @@ export function recordAfter(record: WorkRecord, milestone: Milestone, facts: Fac
         result,
         detail,
       }));
-      const { now: at, codeDigest: digest, notes } = facts;
+      const { now: at, codeDigest: digest, notes, evidence } = facts;
       const verify = {
         result: passed ? 'pass' : 'fail',
         digest,
@@ -140,6 +144,7 @@ export function recordAfter(record: WorkRecord, milestone: Milestone, facts: Fac
         checks,
         criteria,
         notes,
+        evidence,
       } as const;
       return { ...record, current: 'wf6-verify', next: passed ? 'wf7-pr' : 'wf6-verify', verify };
     }

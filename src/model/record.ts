@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { hostName } from './hosts.js';
+import { evidenceSchema } from './evidence.js';
 import { phaseId, type Next, type Phase } from './phases.js';
 import { sizingSchema } from './sizing.js';
 import { nothingSpent, type Spend } from './spend.js';
@@ -31,7 +32,7 @@ const sourceSchema = z.looseObject({
   promoted_at: z.string().nullish(),
 });
 
-const approvalSchema = z.looseObject({ digest: z.string(), at: z.string() });
+const approvalSchema = z.looseObject({ digest: z.string(), at: z.string(), by: z.string().optional() });
 const overrideSchema = z.looseObject({ phase: z.string(), what: z.string(), at: z.string() });
 
 const kpiSchema = z.looseObject({
@@ -93,6 +94,7 @@ export const recordSchema = z.looseObject({
       checks: z.array(z.looseObject({ name: z.string(), result: z.string(), detail: z.string() })),
       criteria: z.array(z.looseObject({ id: z.string(), met: z.boolean(), evidence: z.string() })),
       notes: z.array(z.string()),
+      evidence: evidenceSchema.optional(),
     })
     .optional(),
   pr: z.looseObject({ number: z.int().nullish(), url: z.string().nullish() }).nullish(),

@@ -32,6 +32,12 @@ export function inlineText(text: string, max = 1000): string {
   return escaped.replace(/^[#>+*~=-]/, '\\$&');
 }
 
+/** One line of Markdown in which every character shows as itself, and that notifies nobody and closes nothing. */
+export function literalText(text: string, max = 200): string {
+  const escaped = oneLine(text, max).replace(/[\\`*[\]<>&~$]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])/g, '\\$&');
+  return inert(escaped.replaceAll('`@', '`@\u200D'));
+}
+
 /** A code fence that nothing in the text can close. */
 export function fenced(text: string, info = 'text'): string {
   const longest = (text.match(/`{3,}/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);

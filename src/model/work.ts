@@ -97,6 +97,8 @@ export const messageSchemas = {
       gate: phaseId.optional(),
       digest: z.string().max(64).optional(),
       overrule: z.boolean().optional(),
+      /** Who approves, in the sender's own word. */
+      by: z.string().max(200).optional(),
     }),
   ),
   reject: payload('reason', z.strictObject({ reason: personText.optional() })),

@@ -103,7 +103,8 @@ export async function passGate(run: WorkRun, gate: Phase): Promise<void> {
     await gates[gate].rework(run, reason);
     return;
   }
-  const approval = { digest: gateDigest(run.progress, gate), at: new Date().toISOString() };
+  const by = reply?.name === 'approve' ? reply.message.by : undefined;
+  const approval = { digest: gateDigest(run.progress, gate), at: new Date().toISOString(), by };
   run.ledger = { ...run.ledger, approvals: { ...run.ledger.approvals, [gate]: approval } };
   run.board.say(`Approved ${gates[gate].shows} (${approval.digest})`);
 }

@@ -25,6 +25,14 @@ test('the demo runs to its end through a failed check, and says that it is scrip
     cwd: /Worktree +(\S+)/.exec(stdout)[1],
   });
   expect(csv.stdout).toContain('2026-03-02,"Lunch, with client",18.05');
+
+  const text = readFileSync(/its text is in (\S+)/.exec(stdout)[1], 'utf8');
+  const evidenceIn = (page) =>
+    /^Criteria with evidence.*\n\n(?:\|.*\n)+/m.exec(page)[0].replace(/\b[0-9a-f]{7}\b/g, 'commit');
+  expect(evidenceIn(text)).toMatch(/^Criteria with evidence: 3 of 3/);
+  expect(evidenceIn(readFileSync('README.md', 'utf8'))).toBe(evidenceIn(text));
+  expect(evidenceIn(stdout)).toBe(evidenceIn(text));
+  expect(text).toMatch(/## KPIs[^]*## Approvals[^]*<details>[^]*export function toCsv[^]*<\/details>/);
 });
 
 test('every command has help with an example', async () => {

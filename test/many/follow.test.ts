@@ -162,6 +162,26 @@ describe('M3: long after the work has ended', () => {
     await recordHistory('follow', stored(project, idOf(1), 'following.json').workflowId);
   });
 
+  test("a person's push makes the evidence stale, until the new code has been verified", async () => {
+    const write = { 'check.sh': 'echo 1..1; echo "ok 1 - AC-1 parts"\n' };
+    const { project, github, pull } = await followed([''], { script: { implement: [{ write }] } });
+    await project.run('batch', 'start', '--yes');
+    const opened = await pull(1);
+    await polls(github);
+    expect(opened.body).toMatch(/AC-1 parts — check\.sh \| ✅ passed[^]*\[x\] test: passed/);
+    opened.body += '\nA note by hand.';
+
+    pushAsPerson(project, branchOf(1), { 'late.txt': 'by hand' });
+    const { body } = await pull(1, ({ body }) => body.includes('**Stale:**'));
+    expect(body).toMatch(/AC-1 parts — check\.sh \| ⚠️ stale \|[^]*Closes #1[^]*A note by hand/);
+    expect(body).not.toMatch(/passed|\[x\]/);
+
+    expect(await project.run('pr', 'restack', idOf(1))).toMatchObject({ code: 0 });
+    await polls(github);
+    expect((await pull(1)).body).toMatch(/✅ passed/);
+    expect((await pull(1)).body).not.toMatch(/stale/i);
+  });
+
   test('CI that keeps failing gets a bounded number of rounds, then a person', async () => {
     const notices = join(scratch(), 'notices');
     const { project, github, pull } = await followed([''], {

@@ -58,6 +58,10 @@ export const commitOf = (git: Git, ref: string) =>
 export const isAncestor = async (git: Git, older: string, newer: string) =>
   (await git.run(['merge-base', '--is-ancestor', older, newer])).exitCode === 0;
 
+/** Who git takes the user in this folder for. */
+export const userName = async (cwd: string) =>
+  (await gitIn(cwd).optional(['config', 'user.name']))?.slice(0, 200);
+
 export async function requireIdentity(git: Git): Promise<void> {
   const known = await Promise.all(
     ['AUTHOR', 'COMMITTER'].map((who) => git.optional(['var', `GIT_${who}_IDENT`])),

@@ -4,7 +4,7 @@ import { glob } from 'tinyglobby';
 import { analyse, type Analysis } from '../../code/symbols.js';
 import { readBytes } from '../../formats/files.js';
 import { escapes, leaves } from '../../formats/root.js';
-import { decodeUnicode, plainText } from '../../formats/text.js';
+import { looseText } from '../../formats/text.js';
 import { inputError } from '../../model/errors.js';
 import { globOf, isGlob, normalPath } from '../../model/fidelity.js';
 
@@ -26,11 +26,10 @@ export function projectFiles(root: string) {
   }
   const isFile = (path: string) => statOf(path)?.isFile() ?? false;
 
-  /** Names and line counts survive any old code page, so text that is not Unicode is read byte by byte. */
   async function text(path: string): Promise<string> {
     const bytes = isFile(path) ? await readBytes(join(root, path)) : undefined;
     if (!bytes) throw inputError(`${path} is not a file in the project`);
-    return plainText(decodeUnicode(bytes)?.raw ?? bytes.toString('latin1'));
+    return looseText(bytes);
   }
 
   return {

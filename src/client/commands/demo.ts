@@ -4,7 +4,9 @@ import { join } from 'node:path';
 import { gitIn } from '../../adapters/git/git.js';
 import { packagePath } from '../../formats/home.js';
 import { writeJson } from '../../formats/json.js';
+import { evidenceRows, evidenceText } from '../../formats/work/evidence.js';
 import { existingDocuments, readDocuments } from '../../formats/work/layout.js';
+import { readRecord } from '../../formats/work/records.js';
 import { exitCodeOf } from '../attend.js';
 import type { Handler } from '../invocation.js';
 import { describeStatus } from '../render.js';
@@ -48,9 +50,12 @@ export const demo: Handler = async (invocation) => {
   if (status.state === 'completed' && id && worktree && branch) {
     const commits = await gitIn(repo).text(['log', '--reverse', '--format=  %h %s', `main..${branch}`]);
     const documents = existingDocuments(await readDocuments(worktree, id)).map((path) => `  ${path}`);
+    const record = await readRecord(worktree, id);
+    const evidence = record && evidenceText(evidenceRows(record, undefined, true), record.verify?.evidence);
     parts.push(
       `Commits on ${branch}:\n${commits}`,
       `Documents, in the worktree:\n${documents.join('\n')}`,
+      `From the pull request's text:\n\n${evidence ?? ''}`,
       REAL_AGENT,
     );
   }

@@ -1,3 +1,4 @@
+import { userName } from '../../adapters/git/repository.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { inputError } from '../../model/errors.js';
 import { hasEnded, type WorkStatus } from '../../model/work.js';
@@ -39,8 +40,8 @@ const message =
     return conclude(invocation, handle, await send(handle, invocation, rest[0] ?? ''));
   };
 
-export const approve = message(0, (handle, { options: { gate, digest, overrule } }) =>
-  handle.approve({ gate, digest, overrule }),
+export const approve = message(0, async (handle, { cwd, options: { gate, digest, overrule } }) =>
+  handle.approve({ gate, digest, overrule, by: await userName(cwd) }),
 );
 export const reject = message(1, (handle, _invocation, reason) => {
   if (/^#?\d+$|^[A-Z]+-\d+$/.test(reason))

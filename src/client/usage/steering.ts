@@ -11,8 +11,14 @@ export const steer: Record<string, CommandSpec> = {
   'status [work]': {
     summary: 'Show one work, or "all"',
     example: 'status all',
-    options: { '--watch': 'keep showing it as it changes' },
-    load: async () => (await flows()).orFlow('status', (await status()).status),
+    options: {
+      '--watch': 'keep showing it as it changes',
+      '--evidence': "show each criterion's steps, commits and tests",
+    },
+    load: async () => {
+      const { orEvidence } = await import('../commands/evidence.js');
+      return orEvidence((await flows()).orFlow('status', (await status()).status));
+    },
   },
   'logs [work]': {
     summary: 'Show what a work has done',

@@ -2,6 +2,7 @@ import type { ChecksRun } from '../../activities/commands.js';
 import { checkFindings, failed } from '../../model/checks.js';
 import { blocking, type Finding } from '../../model/findings.js';
 import type { Request } from '../../model/requests.js';
+import { check } from '../checks.js';
 import { askForRuling, reviewFix } from '../review-fix.js';
 import { Reviewer } from '../reviewer.js';
 import type { WorkRun } from '../run.js';
@@ -12,9 +13,13 @@ import { requireFit } from './size.js';
 const MAX_REWRITES = 2;
 
 /** Runs the checks, and commits the code that is not committed yet once it passes them. */
-async function checkAndCommit(run: WorkRun, reason: string): Promise<ChecksRun & { faults: Finding[] }> {
+async function checkAndCommit(
+  run: WorkRun,
+  reason: string,
+  forEvidence = false,
+): Promise<ChecksRun & { faults: Finding[] }> {
   for (let rewrites = 0; ; rewrites++) {
-    const checked = await run.check('Check the whole work');
+    const checked = await check(run, 'Check the whole work', false, forEvidence);
     await requireFit(run);
     const failures = checkFindings(checked.checks, run.ledger.knownFailures);
     if (failures.length > 0 || !checked.dirty) return { ...checked, faults: failures };
@@ -52,9 +57,10 @@ export async function verify(run: WorkRun): Promise<void> {
   const record = async (passed: boolean) => {
     const { summary = '', criteria = [] } = reviewer.last?.answer ?? {};
     if (!checked) return;
+    const { checks, tree, evidence } = checked;
     await run.commit('verify', {
       kind: 'verify',
-      verification: { passed, summary, criteria, checks: checked.checks, tree: checked.tree },
+      verification: { passed, summary, criteria, checks, tree, evidence: evidence?.key },
     });
     run.board.say(`Verification: ${passed ? 'PASS' : 'FAIL'}`);
   };
@@ -65,11 +71,12 @@ export async function verify(run: WorkRun): Promise<void> {
         const outcome = await checkAndCommit(
           run,
           checked ? 'address the findings of verification' : 'take in changes made before verification',
+          true,
         );
         checked = outcome;
-        if (outcome.faults.length === 0) run.turns.nearEnd();
-        const findings =
-          outcome.faults.length > 0 ? outcome.faults : await reviewer.review(outcome.digest, outcome.checks);
+        const faults = outcome.faults.length > 0 ? outcome.faults : (outcome.evidence?.gaps ?? []);
+        if (faults.length === 0) run.turns.nearEnd();
+        const findings = faults.length > 0 ? faults : await reviewer.review(outcome.digest, outcome.checks);
         const doubt = blocking(findings).length === 0 && doubtOf(outcome);
         if (!doubt || (await acceptsDoubt(run, doubt))) return findings;
       }

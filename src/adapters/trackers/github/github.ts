@@ -9,7 +9,7 @@ import { doubtAbout, ensureLabel, ensureNoLabel } from './labels.js';
 import type { GitHubLocation } from './location.js';
 import { canWrite, whoAmI, type Self } from './people.js';
 import { pullRequestState, readPull, standingVerdicts } from './pull-state.js';
-import { ensurePullRequest, openPulls, pullOfBranch, retarget } from './pulls.js';
+import { ensurePullRequest, openPulls, pullOfBranch, retarget, rewrite } from './pulls.js';
 import { changesSince, listOpen, searchIssues } from './search.js';
 
 const REQUEST_TIME_LIMIT_MS = 30_000;
@@ -48,6 +48,7 @@ export function gitHub(
     openPulls: () => openPulls(api),
     pullOfBranch: (branch: string) => pullOfBranch(api, branch),
     retarget: (number: number, base: string) => retarget(api, number, base),
+    rewrite: (number: number, body: string) => rewrite(api, number, { body }),
     ciResults: (commit: string) => ciResults(api, commit),
     verdicts: (number: number) => standingVerdicts(api, number),
     pullRequestState: (number: number) => pullRequestState(api, number),

@@ -65,6 +65,20 @@ export async function retarget(api: Api, number: number, base: string): Promise<
   });
 }
 
+export async function rewrite(
+  api: Api,
+  number: number,
+  text: { title?: string; body: string },
+): Promise<void> {
+  await api.one({
+    to: `update pull request #${number}`,
+    needs: 'Pull requests: write',
+    route: 'PATCH /repos/{owner}/{repo}/pulls/{pull_number}',
+    params: { pull_number: number, ...text, body: fitBody(text.body) },
+    reply: pull,
+  });
+}
+
 async function tipOf(api: Api, branch: string): Promise<string | undefined> {
   const ref = await api
     .one({
@@ -132,13 +146,7 @@ export async function ensurePullRequest(api: Api, draft: PullRequestDraft): Prom
     );
   }
   if (found.state === 'open' && (found.title !== text.title || !sameBody(found.body, text.body))) {
-    await api.one({
-      to: `update pull request #${found.number}`,
-      needs: 'Pull requests: write',
-      route: 'PATCH /repos/{owner}/{repo}/pulls/{pull_number}',
-      params: { pull_number: found.number, ...text },
-      reply: pull,
-    });
+    await rewrite(api, found.number, text);
   }
   return { number: found.number, url: found.html_url };
 }
