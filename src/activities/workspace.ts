@@ -10,7 +10,13 @@ import type { Reach } from '../adapters/trackers/registry.js';
 import { environmentOf, isRegistered } from '../formats/host.js';
 import { folderOf, recordPath } from '../formats/work/layout.js';
 import { readRecord } from '../formats/work/records.js';
-import { workStore, type Settings, type WorkContext, type WorkStore } from '../formats/work/store.js';
+import {
+  isAmong,
+  workStore,
+  type Settings,
+  type WorkContext,
+  type WorkStore,
+} from '../formats/work/store.js';
 import { blocked, inputError } from '../model/errors.js';
 import type { WorkRef } from '../model/progress.js';
 import type { WorkRecord } from '../model/record.js';
@@ -45,8 +51,6 @@ export async function openWorkspace(home: string, ref: WorkRef, signal: AbortSig
     store.settings(ref.settings),
     environmentOf(home, ref.repo),
   ]);
-  const isAmong = (places: string[], path: string) =>
-    places.some((one) => (one.endsWith('/') ? path.startsWith(one) : path === one));
   const isDocument = (path: string) => isAmong(context.documents ?? [`${folderOf(ref.id)}/`], path);
   const isCode = (path: string) => !isDocument(path) && !isAmong(context.excluded, path);
   return {

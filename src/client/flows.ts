@@ -7,7 +7,7 @@ import { attend, exitCodeOf } from './attend.js';
 import type { Handle } from './handle.js';
 import { budgetOf, EXIT, type ExitCode, type Invocation } from './invocation.js';
 import { columns, describeStanding } from './render.js';
-import { connect, watch } from './session.js';
+import { connect, statusNow } from './session.js';
 
 export function rootOf({ cwd }: Pick<Invocation, 'cwd'>): string {
   if (!existsSync(cwd)) throw inputError(`${cwd}: there is no such folder.`);
@@ -33,7 +33,7 @@ export const attendFlow = (
 ) => attend(invocation, handle, seen, `it goes on. To follow it again, run: specloom status ${id} --watch`);
 
 /** Starts a flow, or resumes the one that is running under this id, and follows it until it ends or needs a person. */
-export async function followFlow(
+async function followFlow(
   invocation: Invocation,
   type: string,
   id: string,
@@ -44,12 +44,7 @@ export async function followFlow(
   const handle = await (await connect(invocation)).flow(type, id, { yes: options.yes, budget, ...own });
   if (handle.link) progress(`Web UI: ${handle.link}`);
   if (!handle.attached) return { status: await attendFlow(invocation, handle, id), link: handle.link };
-  const seen = await watch(
-    invocation,
-    handle,
-    () => undefined,
-    () => true,
-  );
+  const seen = await statusNow(invocation, handle);
   progress(`${id} was already running, and keeps the options that it began with.`);
   const kind = seen.waitingFor?.kind;
   const accepted: readonly string[] = kind && kind !== 'manual' ? WAITS[kind].accepts : [];

@@ -9,7 +9,7 @@ import type { Handle } from './handle.js';
 import { budgetOf, EXIT, type ExitCode, type Invocation } from './invocation.js';
 import { shownFrom } from './render-findings.js';
 import { columns, describeStanding } from './render.js';
-import { connect, detachably, eventPrinter, standsStill, watch } from './session.js';
+import { connect, detachably, eventPrinter, standsStill, statusNow, watch } from './session.js';
 
 type Input = z.input<typeof reviewFixInput>;
 
@@ -44,12 +44,7 @@ async function steer(
   if (!handle)
     throw inputError(`No loop is running for ${args.join(' ')}. To start one, leave out --${message ?? ''}.`);
   if ('attached' in handle && !handle.attached) return { handle };
-  const seen = await watch(
-    invocation,
-    handle,
-    () => undefined,
-    () => true,
-  );
+  const seen = await statusNow(invocation, handle);
   if (!hasEnded(seen) && (message ?? budget ?? standsStill(seen)))
     await handle.send(message ?? 'resume', message ? options.answer : { budget });
   if (!message)

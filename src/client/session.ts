@@ -147,3 +147,12 @@ export async function watch<Status extends { state: State }>(
     await Promise.race([end.wait, sleep(POLL_MS)]);
   }
 }
+
+/** One status, through a crash of the worker or the server. */
+export const statusNow = <Status extends { state: State }>(invocation: Invocation, handle: Handle<Status>) =>
+  watch(
+    invocation,
+    handle,
+    () => undefined,
+    () => true,
+  );

@@ -4,7 +4,7 @@ import { cleanUp } from '../../src/formats/memory/cleanup.js';
 import { memoryFor } from '../../src/formats/memory/context.js';
 import { today } from '../../src/formats/memory/files.js';
 import { setFeatureStatus } from '../../src/formats/memory/roadmap.js';
-import { addNote, quickTasks, resolveBlocker } from '../../src/formats/memory/state.js';
+import { addNote, quickRows, readState, resolveBlocker } from '../../src/formats/memory/state.js';
 import { render } from '../../src/formats/templates.js';
 import { projectWith } from '../knowledge/feature.js';
 import { createProject } from '../support/project.js';
@@ -118,7 +118,7 @@ describe('notes', () => {
         status: 'Done',
       });
     await Promise.all(['a', 'b', 'a'].map(quick));
-    expect(await quickTasks(root)).toEqual(
+    expect(quickRows((await readState(root)).text)).toEqual(
       ['a', 'b'].map((key, at) => ({
         number: at + 1,
         description: `Fix [${key}] | x`,

@@ -329,3 +329,10 @@ test("another tool's single-file work is continued, with its old names and unkno
   });
   expect(project.show('docs/wf/old_work/05_IMPLEMENT_LOG.md', 'feat/old')).toContain('(./02_PLAN.md)');
 });
+
+test('git gets an end of input when there is nothing to give it', async () => {
+  const { dir, env } = createProject();
+  expect(await gitIn(dir, env).text(['hash-object', '--stdin'], { input: '' })).toBe(
+    'e69de29bb2d1d6434b8b29ae775ad8c2e48c5391',
+  );
+});

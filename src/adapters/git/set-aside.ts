@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { WorkContext } from '../../formats/work/store.js';
+import { isAmong, type WorkContext } from '../../formats/work/store.js';
 import { readStatus, snapshot } from './changes.js';
 import { gitIn } from './git.js';
 import { clearStaleLocks } from './locks.js';
@@ -26,9 +26,7 @@ export async function resetToRemote(
   if (here) {
     await clearStaleLocks([join(tree.gitDir, 'index.lock')], tree.worktree);
     const status = await readStatus(here);
-    const isOwn = (path: string) =>
-      !tree.excluded.some((one) => (one.endsWith('/') ? path.startsWith(one) : path === one));
-    const files = await snapshot(here, status, isOwn);
+    const files = await snapshot(here, status, (path) => !isAmong(tree.excluded, path));
     if (files !== status.head)
       last = await here.text(['commit-tree', '-p', own, '-m', 'Uncommitted changes', files]);
   }

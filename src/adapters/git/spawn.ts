@@ -31,7 +31,8 @@ export async function spawnGit({ cwd, env, args, input, timeoutMs }: GitCall): P
     allowConfig: ['*'],
     unsafe: { allowAbbreviatedOptions: true },
     ...(abort && { abort }),
-    input: () => input,
+    // simple-git leaves standard input open for an empty string, and git would wait for ever.
+    input: () => (input === undefined ? undefined : Buffer.from(input)),
     errors(_error, { exitCode, stdOut, stdErr }) {
       result = {
         exitCode,

@@ -9,7 +9,7 @@ import { readGraph } from './graph.js';
 
 const GLOBAL = `${SPECS}/.global-knowledge-graph.json`;
 
-export async function foldersWithGraphs(root: string): Promise<string[]> {
+async function foldersWithGraphs(root: string): Promise<string[]> {
   const files = await glob([`${SPECS}/*/${GRAPH_FILE}`, `.specs/features/*/${GRAPH_FILE}`], {
     cwd: root,
     caseSensitiveMatch: false,

@@ -111,7 +111,7 @@ const rejected = (folder: string, why: string) =>
   inputError(`The update of the graph in ${folder} was rejected whole, and the graph is as it was. ${why}`);
 
 /** Merges an update into a graph, or throws the reason why it cannot be taken. */
-export function withUpdate(stored: Graph, partial: unknown, folder: string, source: Source): Merge {
+function withUpdate(stored: Graph, partial: unknown, folder: string, source: Source): Merge {
   const secret = credentialIn(partial) ?? credentialIn({ source });
   if (secret !== undefined)
     throw rejected(

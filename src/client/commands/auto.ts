@@ -8,7 +8,7 @@ import { nothingRuns } from '../board.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { openProject, type Project } from '../project.js';
 import { columns } from '../render.js';
-import { connectIfUp, connectToRepository, detachably, eventPrinter, watch } from '../session.js';
+import { connectIfUp, connectToRepository, detachably, eventPrinter, statusNow, watch } from '../session.js';
 import { checkSetUp } from './batch.js';
 
 const kindOf = ({ revision }: Pick<Taken, 'revision'>) => (revision === null ? 'new' : 'revision');
@@ -136,17 +136,7 @@ export const start: Handler = async (invocation) => {
 export const status: Handler = async (invocation) => {
   const project = await openProject(invocation);
   const handle = await (await connectIfUp(invocation))?.watch();
-  await report(
-    invocation,
-    project,
-    handle &&
-      (await watch(
-        invocation,
-        handle,
-        () => undefined,
-        () => true,
-      )),
-  );
+  await report(invocation, project, handle && (await statusNow(invocation, handle)));
   return EXIT.done;
 };
 

@@ -12,7 +12,7 @@ import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '..
 import { openProject, type Project } from '../project.js';
 import { drawOrder } from '../render-schedule.js';
 import type { Cron, RepositoryClient } from '../repository.js';
-import { connectIfUp, connectToRepository, watch } from '../session.js';
+import { connectIfUp, connectToRepository, statusNow, watch } from '../session.js';
 
 export function batchOptions({ options }: Invocation): BatchOptions {
   const { parallel, yes, until, base } = options;
@@ -110,14 +110,7 @@ export const status: Handler = async (invocation) => {
   const repository = await connectIfUp(invocation);
   const [handle, cron] = await Promise.all([repository?.schedule(), repository?.cron()]);
   if (handle && invocation.options.watch) return follow(invocation, project, handle);
-  const live =
-    handle &&
-    (await watch(
-      invocation,
-      handle,
-      () => undefined,
-      () => true,
-    ));
+  const live = handle && (await statusNow(invocation, handle));
   reportBoard(
     invocation,
     live ? await readBoard(project, live) : board,

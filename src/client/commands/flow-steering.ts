@@ -3,6 +3,7 @@ import { listWorks } from '../../adapters/git/works.js';
 import { specloomHome } from '../../formats/home.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { flowJournal, storedFlows } from '../../formats/journal.js';
+import { workStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
 import type { FlowStatus } from '../../model/flow.js';
 import { hasEnded } from '../../model/work.js';
@@ -10,7 +11,7 @@ import { attendFlow, reportFlow, rootOf } from '../flows.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { findWork, openProject } from '../project.js';
 import { connect, watch } from '../session.js';
-import { printLog } from './logs.js';
+import { printLog, showRun } from './logs.js';
 
 type Command = 'status' | 'logs' | 'approve' | 'reject' | 'answer' | 'pause' | 'resume' | 'stop';
 
@@ -21,7 +22,7 @@ const lastActive = ({ events }: Pick<FlowStatus, 'events'>) => events.at(-1)?.at
 /** The flow that ended last, where there is no work, or where that is only to be looked at and ended earlier. */
 async function lastFlow(invocation: Invocation, command: Command, flows: FlowStatus[]) {
   const last = flows.toSorted((one, other) => lastActive(one).localeCompare(lastActive(other))).at(-1);
-  if (!last || invocation.options.run !== undefined) return undefined;
+  if (!last) return undefined;
   const project = await openProject(invocation).catch(() => undefined);
   if (!project || (await listWorks(project.home, project.repository)).length === 0) return last;
   if (command !== 'status' && command !== 'logs') return undefined;
@@ -47,6 +48,10 @@ async function flowMeant(invocation: Invocation, command: Command): Promise<Flow
 async function steer(invocation: Invocation, command: Command, stored: FlowStatus): Promise<ExitCode> {
   const { options, args } = invocation;
   const [home, id, root] = [specloomHome(), stored.id ?? '', stored.repo];
+  if (options.run !== undefined) {
+    await showRun(invocation, workStore(home, root, id, true).runs, options.run);
+    return EXIT.done;
+  }
   if (command === 'logs') {
     const events = await printLog(invocation, flowJournal(home, root, id), stored);
     if (options.json) invocation.result({ id, events }, '');

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { glob } from 'tinyglobby';
 import { listFolder, readTail } from '../../formats/files.js';
 import type { LogLine } from '../../formats/journal.js';
-import { workStore, type WorkStore } from '../../formats/work/store.js';
+import { workStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
 import { hasEnded, type State } from '../../model/work.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
@@ -14,21 +14,18 @@ import { taskLogs } from './task-logs.js';
 const POLL_MS = 500;
 const MAX_BYTES = 1 << 20;
 
-async function showRun(
-  invocation: Invocation,
-  store: WorkStore,
-  runs: string[],
-  name: string,
-): Promise<void> {
+/** `folder` holds the runs of a work or a flow. */
+export async function showRun(invocation: Invocation, folder: string, name: string): Promise<void> {
+  const runs = await listFolder(folder);
   const run = runs.find((one) => one === name || Number.parseInt(one, 10) === Number(name));
   if (run === undefined)
     throw inputError(`There is no run "${name}". The runs are: ${runs.join(', ') || 'none yet'}`);
   const names = await glob(['prompt.md', 'answer.md', '**/stdout', '**/stderr', 'hook.log', 'undone.patch'], {
-    cwd: join(store.runs, run),
+    cwd: join(folder, run),
   });
   const read = async (file: string) => ({
-    file: join(store.runs, run, file),
-    text: await readTail(join(store.runs, run, file), MAX_BYTES),
+    file: join(folder, run, file),
+    text: await readTail(join(folder, run, file), MAX_BYTES),
   });
   const files = (await Promise.all(names.sort().map(read))).filter(({ text }) => text !== '');
   invocation.result({ run, files }, files.map(({ file, text }) => `==> ${file} <==\n${text}`).join('\n'));
@@ -58,7 +55,7 @@ export const logs: Handler = async (invocation) => {
   const { options } = invocation;
   const store = workStore(project.home, project.repository.root, work.id);
   if (options.run !== undefined) {
-    await showRun(invocation, store, await listFolder(store.runs), options.run);
+    await showRun(invocation, store.runs, options.run);
     return EXIT.done;
   }
   const events = await printLog(invocation, store, work.status);
@@ -68,7 +65,7 @@ export const logs: Handler = async (invocation) => {
     invocation.progress(
       runs.length > 0
         ? `\nFor one run's prompt and output, add --run with one of: ${runs.join(', ')}`
-        : 'Nothing has run on this machine.',
+        : `Nothing has run on this machine.${work.isElsewhere ? ` Its log is on ${work.status.host ?? ''}.` : ''}`,
     );
   return EXIT.done;
 };

@@ -32,6 +32,7 @@ import {
   runningWork,
   screen,
   standsStill,
+  statusNow,
   watch,
 } from '../session.js';
 import { folderWith } from './documents.js';
@@ -152,13 +153,7 @@ export const status: Handler = async (invocation) => {
   if (handle === 'down')
     invocation.progress('The runtime is down, so this is the last known status. To go on, run: specloom up');
   else if (handle && invocation.options.watch) now = await watchLive(invocation, handle);
-  else if (handle)
-    now = await watch(
-      invocation,
-      handle,
-      () => undefined,
-      () => true,
-    );
+  else if (handle) now = await statusNow(invocation, handle);
 
   const files = await filesOf(project, work);
   const link = typeof handle === 'object' ? handle.link : null;

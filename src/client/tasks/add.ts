@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { taskIn } from '../../adapters/tasks/open.js';
-import { complexityOf, SPLIT_FROM } from '../../model/task-rules.js';
+import { complexityBand, complexityOf, SPLIT_FROM } from '../../model/task-rules.js';
 import { shellWord } from '../../model/untrusted.js';
 import { EXIT, optionsOf, type Handler } from '../invocation.js';
 import {
@@ -53,7 +53,7 @@ export const add: Handler = async (invocation) => {
     invocation.progress(`warning: ${id} has no acceptance criteria. Write some in ${task.file}.`);
   if (complexity >= SPLIT_FROM)
     invocation.progress(
-      `Its complexity is ${complexity}. To split it, run: specloom task split ${id} --spec ${shellWord(source.path)}`,
+      `Its complexity is ${complexity}, which is ${complexityBand(complexity)}. To split it, run: specloom task split ${id} --spec ${shellWord(source.path)}`,
     );
   invocation.result(summaryOf(source, task), `Added ${id} in ${task.file}`);
   return EXIT.done;

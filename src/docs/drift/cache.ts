@@ -78,11 +78,7 @@ export interface Ledger {
 }
 
 /** Edits a document's part of each cache that has one, in that cache's own shape. The first is where new things go. */
-export function withCache(
-  doc: Doc,
-  start: Project,
-  change: (ledger: Ledger, isFirst: boolean) => void,
-): Tree {
+function withCache(doc: Doc, start: Project, change: (ledger: Ledger, isFirst: boolean) => void): Tree {
   const project =
     recordsOf(doc, start).length > 0 ? start : new Project(withRoomFor(doc, start), start.settings);
   let { tree } = project;

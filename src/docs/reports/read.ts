@@ -61,7 +61,7 @@ function fieldOf(page: Page | undefined, name: string): string | undefined {
 }
 
 export const kindOfReport = (path: string) => REPORT.exec(posix.basename(path))?.[1];
-export const numberOfReport = (path: string) => Number(REPORT.exec(posix.basename(path))?.[2] ?? 0);
+const numberOfReport = (path: string) => Number(REPORT.exec(posix.basename(path))?.[2] ?? 0);
 
 function timeOf(path: string, { tree }: Project): number {
   const page = tree.page(path);

@@ -13,7 +13,7 @@ export interface Statement {
   fault: 'modal' | 'pattern' | 'condition' | undefined;
 }
 
-export const MODAL = /\b(?:shall|should|may|must)\b/i;
+const MODAL = /\b(?:shall|should|may|must)\b/i;
 
 const KEYWORD = /\b(?:when|while|if|where)\b/i;
 const BARE_KEYWORD =

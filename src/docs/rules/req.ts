@@ -18,7 +18,7 @@ import { absentOrEmpty, subsection, written } from './parts.js';
 import { ASSISTED, headOf, mentions, quoted, rulesOf } from './rule.js';
 import { nullTags } from './tag-chain.js';
 
-export const TEST_CLASSES = ['[Logic]', '[Validation]', '[State]', '[Edge]', '[Security]'];
+const TEST_CLASSES = ['[Logic]', '[Validation]', '[State]', '[Edge]', '[Security]'];
 
 function relatives(doc: Doc, project: Project): Doc[] {
   const tagged = tagsOf(doc).flatMap(({ reference }) =>

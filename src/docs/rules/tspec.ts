@@ -4,7 +4,7 @@ import { field } from '../read/fields.js';
 import { wholeText } from '../read/sections.js';
 import { rulesOf, type Rule } from './rule.js';
 
-export function statedCoverage(doc: Doc): number | undefined {
+function statedCoverage(doc: Doc): number | undefined {
   const stated =
     /^[-*| ]{0,6}(?:total |overall )?coverage[*:| ]{1,6}(\d{1,3}(?:\.\d{1,3})?) ?%/im.exec(wholeText(doc)) ??
     /(\d{1,3}(?:\.\d{1,3})?) ?%/.exec(field(doc, 'Coverage Target')?.value ?? '');

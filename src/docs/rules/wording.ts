@@ -29,7 +29,7 @@ const marker = (pattern: RegExp) =>
     }
   };
 
-export const VAGUE = /\b(?:(?<!fail[ -]|fails )fast|easy|easily|improved|user-friendly)\b/i;
+const VAGUE = /\b(?:(?<!fail[ -]|fails )fast|easy|easily|improved|user-friendly)\b/i;
 const OBSERVABLE =
   /\d|@threshold|\b(?:returns?|shows?|displays?|logs?|rejects?|raises?|emits?|sends?|pass(?:es)?|fails?)\b/i;
 

@@ -14,7 +14,7 @@ export const today = () => new Date().toISOString().slice(0, 10);
 
 const isFolder = (path: string) => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
 
-export function requireInside(root: string, path: string): void {
+function requireInside(root: string, path: string): void {
   if (leaves(path) || escapes(root, path)) throw inputError(`${path} leads out of the project.`);
 }
 

@@ -157,7 +157,7 @@ export interface QuickTask {
   status: string;
 }
 
-function quickRows(text: string): QuickTask[] {
+export function quickRows(text: string): QuickTask[] {
   const section = sectionOf(text, 'quick');
   return (section?.entries ?? []).flatMap(({ form, cells }) => {
     const [number = '', description = '', date = '', commit = '', status = ''] = QUICK_COLUMNS.map((name) =>
@@ -170,12 +170,6 @@ function quickRows(text: string): QuickTask[] {
       ? [{ number: Number(/\d+/.exec(number)?.[0] ?? 0), description, date, commit, status }]
       : [];
   });
-}
-
-/** Oldest first, the archive's included. */
-export async function quickTasks(root: string): Promise<QuickTask[]> {
-  const { text = '', archive } = await readState(root);
-  return [archive, text].flatMap(quickRows);
 }
 
 function nextId(note: Note, texts: string[]): string | null {

@@ -26,7 +26,7 @@ export type Happening = Pick<TaskEvent, 'task' | 'what' | 'from' | 'to'>;
 /** Notes the id of a task before it is written, so that a retry after a crash writes no second one. */
 export const RESERVED = 'reserved';
 
-export const trailPath = (root: string) => join(repoFolder(specloomHome(), root), 'task-events.jsonl');
+const trailPath = (root: string) => join(repoFolder(specloomHome(), root), 'task-events.jsonl');
 
 function eventsIn(text: string, source: string | undefined): TaskEvent[] {
   const mention = source === undefined ? '' : `"source":${JSON.stringify(source)}`;

@@ -75,7 +75,7 @@ function briefOf(text: string, { from, to }: Span): Span {
 }
 
 /** The labelled values in a span. A heading with a field's name is one too. */
-export function fieldsIn({ text, prose, headings }: Scan, span: Span): Field[] {
+function fieldsIn({ text, prose, headings }: Scan, span: Span): Field[] {
   const [fields, open]: [Field[], Field[]] = [[], []];
   for (const { index, 0: lead, 1: indent = '', 2: bold, 3: plain, 4: cell } of prose
     .slice(span.from, span.to)

@@ -36,7 +36,7 @@ const begins = (key: string, names: string[]) =>
   names.some((name) => key.startsWith(name) && !/[a-z]/.test(key.charAt(name.length)));
 
 /** Headings match by prefix. The highest one wins. */
-export function sectionFinder({ headings }: Scan) {
+function sectionFinder({ headings }: Scan) {
   const keyed = headings
     .filter(({ level }) => level > 1)
     .map((heading) => ({ heading, key: keyOf(heading.title) }));

@@ -35,6 +35,10 @@ const contextSchema = z.object({
 });
 export type WorkContext = z.infer<typeof contextSchema>;
 
+/** Whether a path is one of a context's files, or in one of its folders. */
+export const isAmong = (places: string[], path: string) =>
+  places.some((one) => (one.endsWith('/') ? path.startsWith(one) : path === one));
+
 const command = z.string().nullable();
 const settingsSchema = z.object({
   config: configSchema,

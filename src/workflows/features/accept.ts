@@ -72,7 +72,7 @@ async function fixTaskFor(
 }
 
 /** The final check, and user acceptance where it is due. Anything but Ready makes the flow exit 1. */
-export async function acceptFeature(
+async function acceptFeature(
   run: FlowRun,
   repo: string,
   given: string,

@@ -65,7 +65,7 @@ async function blockersOf(api: Api, number: number): Promise<string[] | undefine
   return blockers?.filter(({ state }) => state === 'open').map(({ html_url }) => html_url);
 }
 
-export async function withBlockers(api: Api, issues: Issue[]): Promise<ListedTicket[]> {
+async function withBlockers(api: Api, issues: Issue[]): Promise<ListedTicket[]> {
   const tickets: ListedTicket[] = [];
   let supported = true;
   for (const one of issues) {
