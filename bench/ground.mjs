@@ -45,3 +45,6 @@ export function repository(repo, config) {
   git(repo, 'commit', '--quiet', '--message', 'Begin');
   return repo;
 }
+
+export const megabytes = (pid) =>
+  Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)]).toString()) / 1024;

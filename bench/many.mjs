@@ -7,9 +7,9 @@ import { folder, git, median, repository, specloom, timed, writeFiles } from './
 
 const STEP_SECONDS = 2;
 const STEPS_OF_A_WORK = 7;
-const upTo = (count) => Array.from({ length: count }, (_, at) => at + 1);
+export const upTo = (count) => Array.from({ length: count }, (_, at) => at + 1);
 
-function smallAgent(seconds) {
+export function smallAgent(seconds) {
   const documents = folder();
   writeFiles(documents, { kickoff: kickoff(), spec: spec(), plan: plan() });
   return {
@@ -29,7 +29,7 @@ function bodyOf(number) {
     : 'No dependency.';
 }
 
-function localProject(count, config) {
+export function localProject(count, config) {
   const repo = folder();
   writeFiles(
     repo,
@@ -41,7 +41,7 @@ function localProject(count, config) {
 }
 
 /** The tests' stand-in, which is TypeScript. */
-async function hostedProject(config) {
+export async function hostedProject(config) {
   const [entry, outfile] = ['test/support/github/stand-in.ts', 'node_modules/.cache/stand-in.mjs'].map(
     (path) => resolve(path),
   );
@@ -116,12 +116,13 @@ export async function schedule() {
   ]);
 }
 
+export const isPoll = ({ query }) => query.sort === 'updated' && query.page === undefined;
+
 /** Real works, each with its pull request, its follower, passed CI and remote control. */
 export async function watch() {
   const { repo, github, configure, fillTo } = await hostedProject({
     batch: { budget: { agent_runs: 1000 } },
   });
-  const isPoll = ({ query }) => query.sort === 'updated' && query.page === undefined;
   const pollsFrom = (from) => github.requests.slice(from).filter(isPoll).length;
   async function idleAt(count) {
     configure({ watch: { poll_seconds: 3 } });

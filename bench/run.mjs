@@ -3,12 +3,13 @@ import { cpus } from 'node:os';
 import { documents, hostile, insight } from './documents.mjs';
 import { root, specloom } from './ground.mjs';
 import { batch, schedule, watch } from './many.mjs';
+import { scale } from './scale.mjs';
 import { sizes } from './sizes.mjs';
 import { skim } from './skim.mjs';
 import { tasks } from './tasks.mjs';
 import { work } from './work.mjs';
 
-const PARTS = { work, batch, schedule, watch, documents, hostile, insight, tasks, sizes, skim };
+const PARTS = { work, batch, schedule, watch, scale, documents, hostile, insight, tasks, sizes, skim };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {

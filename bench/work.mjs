@@ -1,10 +1,10 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { cpSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '../dist/client/index.js';
 import { workFolder } from '../dist/formats/home.js';
-import { CLI, folder, home, median, repository, specloom, timed } from './ground.mjs';
+import { CLI, folder, home, median, megabytes, repository, specloom, timed } from './ground.mjs';
 
 const DEMO_AGENT = resolve('examples/demo/agent.mjs');
 
@@ -59,8 +59,6 @@ async function helpRatio() {
   while (pairs.length < 21) pairs.push([await time(CLI, '--help'), await time('-e', '0')]);
   return median(pairs.map(([help]) => help)) / median(pairs.map(([, bare]) => bare));
 }
-
-const megabytes = (pid) => Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)]).toString()) / 1024;
 
 export async function work() {
   const help = await helpRatio();
