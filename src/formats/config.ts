@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { agentOf, configSchema, ROLES, type Config } from '../model/config.js';
-import { inputError } from '../model/errors.js';
+import { inputError, messageOf } from '../model/errors.js';
+import { oneLine } from '../model/untrusted.js';
 import { findFiles, readText, writeText } from './files.js';
 import { formatJson, parseJson, validate } from './json.js';
 import { withLock } from './lock.js';
@@ -18,11 +19,23 @@ const isJson = (path: string) => /\.json$/i.test(path);
 async function parseConfig(path: string, text: string): Promise<unknown> {
   if (text.trim() === '') return {};
   if (isJson(path)) return parseJson(text, path);
-  const document = (await import('yaml')).parseDocument(text);
+  const invalid = (cause: string) =>
+    inputError(`${path}: not valid YAML (${cause}). Correct the file; it was left as it is.`);
+  const { LineCounter, parseDocument } = await import('yaml');
+  const lineCounter = new LineCounter();
+  // Only the first error is shown, and the library would take long to word thousands.
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
   const [error] = document.errors;
-  if (!error) return document.toJS() ?? {};
-  const cause = error.message.split('\n')[0]?.replace(/:$/, '') ?? '';
-  throw inputError(`${path}: not valid YAML (${cause}). Correct the file; it was left as it is.`);
+  if (error?.code === 'RESOURCE_EXHAUSTION') throw invalid('it is nested too deeply');
+  if (error) {
+    const { line, col } = lineCounter.linePos(error.pos[0]);
+    throw invalid(`${oneLine(error.message)} at line ${line}, column ${col}`);
+  }
+  try {
+    return document.toJS() ?? {};
+  } catch (cause) {
+    throw invalid(`${oneLine(messageOf(cause))}; a value that begins with * needs quotes`);
+  }
 }
 
 async function configPath(repo: string): Promise<string> {

@@ -76,7 +76,7 @@ function listBelow(lines: string[], at: number): Mention[] {
   let [begun, afterGap] = [false, false];
   for (let below = at + 1; below < lines.length; below++) {
     const line = lines[below] ?? '';
-    if (/^\s*(?:=+|-+)?\s*$/.test(line)) {
+    if (/^(?:=*|-+)$/.test(line.trim())) {
       afterGap = true;
       continue;
     }
@@ -93,10 +93,10 @@ function listBelow(lines: string[], at: number): Mention[] {
 export function readDependencies(body: string, patterns: string[] = []): Mention[] {
   // A link stands for its target, which says more exactly than its words what is meant.
   const text = ownWords(body.replace(/\r\n?/g, '\n')).replace(
-    /\[([^[\]\n]*)\]\((\S+?)\)/g,
+    /\[([^[\]\n]*)\]\(([^\s)]{1,2000})\)/g,
     (_, words: string, url: string) => (allIn(url).length > 0 ? url : words),
   );
-  const comparesStates = /^\W*before[*_]*[:：]/im.test(text);
+  const comparesStates = /^(?:(?!\w).)*before[*_]*[:：]/im.test(text);
   const lines = text.split('\n');
   const stated = lines.flatMap((line, at) =>
     [...line.matchAll(PHRASE)].flatMap(({ 0: phrase, index }) => {

@@ -1,9 +1,10 @@
 import { GFM, parser } from '@lezer/markdown';
 import { LRUCache } from 'lru-cache';
 import { withoutInvisible } from '../model/untrusted.js';
+import { bounds } from './markdown-bounds.js';
 
-/** Nothing here asks for hard breaks, and looking for them takes quadratic time in a run of spaces. */
-const markdown = parser.configure([GFM, { remove: ['HardBreak'] }]);
+/** Nothing here asks for hard breaks or emphasis, and looking for them takes quadratic time in a run of their signs. */
+const markdown = parser.configure([GFM, bounds, { remove: ['HardBreak', 'Emphasis'] }]);
 
 /** Keyboards and pasted text put these after `#` and `-`, where Markdown takes only a plain space. */
 const plainSpaces = (text: string) => text.replace(/[\u00A0\u3000]/g, ' ');
@@ -111,7 +112,7 @@ export function ownWords(text: string): string {
   const blank = (part: string) => part.replace(/\S/g, '~');
   return replaceSpans(plainSpaces(text), found, (part, { name }) =>
     name.startsWith('Comment') ? part.replace(/\S/g, ' ') : blank(part),
-  ).replace(/<(code|pre|blockquote)\b[\s\S]*?<\/\1>|(?<!\w)"[^"\n]*"|“[^”\n]*”/gi, blank);
+  ).replace(/<(code|pre|blockquote)\b[\s\S]*?<\/\1>|(?<!\w)"[^"\n]*"|“[^“”\n]*”/gi, blank);
 }
 
 /** The text of each item of the outermost lists, without bullet and checkbox. */
@@ -149,13 +150,16 @@ export function visibleText(source: string): string {
   const code = spans(text, /^(FencedCode|InlineCode|CodeBlock)$/);
   const masked = replaceSpans(text, code, (part) => part.replace(/\S/g, 'x'));
   const hidden = new RegExp(`<!--[\\s\\S]*?(?:-->|$)|<\\?[\\s\\S]*?\\?>|${HIDDEN_ELEMENT.source}`, 'gi');
-  const found = [...masked.matchAll(hidden)].map(({ index, 0: part }) => ({
+  // Each `<?` that nothing closes would be searched to the end.
+  const closed = masked.lastIndexOf('?>') + 1;
+  const searched = masked.slice(0, closed) + masked.slice(closed).replaceAll('<?', '<-');
+  const found = [...searched.matchAll(hidden)].map(({ index, 0: part }) => ({
     name: 'hidden',
     from: index,
     to: index + part.length,
   }));
   const shown = replaceSpans(text, found, () => '');
-  const lowerCase = shown.toLowerCase();
+  const used = new Set(shown.toLowerCase().match(/\[[^[\]]*\](?!:)/g));
   const asides = spans(shown, /^(LinkReference|LinkTitle|Image|HTMLTag|HTMLBlock)$/);
   return replaceSpans(shown, asides, (part, { name }) => {
     if (name === 'LinkTitle') return '';
@@ -164,8 +168,6 @@ export function visibleText(source: string): string {
     if (name !== 'LinkReference')
       return part.replace(/\s(?:alt|title|aria-\w+|data-[\w-]+)=("[^"]*"|'[^']*')/gi, '');
     const [definition = '', label = ''] = /^(\[[^\]]*\]):\s*\S+/.exec(part) ?? [];
-    const used =
-      lowerCase.split(label.toLowerCase()).length > lowerCase.split(`${label.toLowerCase()}:`).length;
-    return used ? definition : '';
+    return used.has(label.toLowerCase()) ? definition : '';
   }).trim();
 }

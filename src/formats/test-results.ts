@@ -1,7 +1,9 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Parser, Result } from 'tap-parser';
 import { z } from 'zod';
+import { inputError, messageOf } from '../model/errors.js';
 import type { ReportedTest } from '../model/test-names.js';
+import { oneLine } from '../model/untrusted.js';
 
 const TAP_FRAME = /^(?:TAP version \d+|1\.\.\d+(?: *#.*)?) *$/;
 
@@ -95,8 +97,12 @@ export async function readJUnit(xml: string): Promise<ReportedTest[]> {
       xml.slice(xml.lastIndexOf('<', xml.lastIndexOf('testsuite'))),
     )
   )
-    throw new Error('it is cut off');
+    throw inputError('it is cut off');
   const { XMLParser } = await import('fast-xml-parser');
   const parser = new XMLParser({ ignoreAttributes: false, parseTagValue: false, processEntities: false });
-  return casesOf(element.parse(parser.parse(xml)), []);
+  try {
+    return casesOf(element.parse(parser.parse(xml)), []);
+  } catch (error) {
+    throw inputError(`it is not valid XML (${oneLine(messageOf(error))})`);
+  }
 }

@@ -36,7 +36,9 @@ const frontMatter = z.object({
 
 function readFrontMatter(text: string) {
   try {
-    return frontMatter.parse(parse(FRONT_MATTER.exec(text)?.[1] ?? ''));
+    return frontMatter.parse(
+      parse(FRONT_MATTER.exec(text)?.[1] ?? '', { logLevel: 'error', prettyErrors: false }),
+    );
   } catch {
     return undefined;
   }
