@@ -5,7 +5,7 @@ import type { AgentReport } from '../adapters/agents/agent.js';
 import { agentFor } from '../adapters/agents/registry.js';
 import { execute, limitMetByAnother, runsOf, unanswered, type AgentCall } from '../adapters/agents/run.js';
 import { differences } from '../adapters/git/changes.js';
-import { redact } from '../adapters/processes/environment.js';
+import { redact, withoutKeys } from '../adapters/processes/secrets.js';
 import { lastJsonObject } from '../formats/answer.js';
 import { writeBytes } from '../formats/files.js';
 import { readJson, writeJson } from '../formats/json.js';
@@ -120,7 +120,7 @@ export async function runAgent(
     JOBS[run.name].may === 'edit-code' ? watchLeftOut(workspace, folder) : undefined,
   ]);
   const promptFile = join(folder, 'prompt.md');
-  if (!existsSync(promptFile)) await writeBytes(promptFile, await briefing.prompt(before));
+  if (!existsSync(promptFile)) await writeBytes(promptFile, withoutKeys(await briefing.prompt(before), env));
   if (!launch && run.manualAnswer === undefined) {
     const files = { promptFile, answerFile: join(folder, 'answer.md'), worktree: context.worktree };
     return { outcome: 'manual', ...files, ...unrun };

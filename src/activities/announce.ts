@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { childEnvironment } from '../adapters/processes/environment.js';
 import { supervise } from '../adapters/processes/supervised.js';
 import { gitHubOf, type Reach } from '../adapters/trackers/registry.js';
 import { writeJson } from '../formats/json.js';
@@ -82,7 +81,7 @@ export async function runNotify(
   const { exitCode } = await supervise({
     command: typeof command === 'string' ? ['/bin/sh', '-c', command] : command,
     cwd: root,
-    env: childEnvironment(env),
+    env,
     folder,
     input,
     totalMs: 60_000,

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { glob } from 'tinyglobby';
 import { differences, ignoredPaths, readStatus } from '../adapters/git/changes.js';
 import { splitZero } from '../adapters/git/git.js';
-import { childEnvironment } from '../adapters/processes/environment.js';
 import { supervise } from '../adapters/processes/supervised.js';
 import { readDocuments } from '../formats/work/layout.js';
 import { CHECKS, type CheckResult } from '../model/checks.js';
@@ -22,7 +21,7 @@ async function runShell({ context, env, settings, signal }: Workspace, command: 
   const { exitCode } = await supervise({
     command: ['/bin/sh', '-c', `exec 2>&1\n${command}`],
     cwd: context.worktree,
-    env: { CI: 'true', ...childEnvironment(env) },
+    env: { CI: 'true', ...env },
     folder,
     totalMs: minutes * 60_000,
     signal,

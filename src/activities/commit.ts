@@ -5,6 +5,7 @@ import { readStatus, stage, stageOnly, type Status } from '../adapters/git/chang
 import { gitMessage, type GitResult } from '../adapters/git/git.js';
 import { awaitGit } from '../adapters/git/locks.js';
 import { requireIdentity } from '../adapters/git/repository.js';
+import { redact } from '../adapters/processes/secrets.js';
 import { readBytes, readTail, writeBytes, writeText } from '../formats/files.js';
 import { readJson, writeJson } from '../formats/json.js';
 import { blocked, messageOf } from '../model/errors.js';
@@ -13,6 +14,7 @@ import type { Milestone } from '../model/milestones.js';
 import type { Progress } from '../model/progress.js';
 import type { Ledger } from '../model/record.js';
 import { planCommit, type CommitPlan } from './bookkeeping.js';
+import { stagedKey } from './key-guard.js';
 import { readProgress } from './progress.js';
 import { ensurePushed } from './pull-request.js';
 import { checkedStatus, type Workspace } from './workspace.js';
@@ -95,7 +97,7 @@ async function refusalOf(workspace: Workspace, key: string, result: GitResult): 
     throw blocked(`git commit failed in ${workspace.context.worktree}: ${gitMessage(result)}`);
   }
   const log = join(workspace.store.runs, key, 'hook.log');
-  await writeBytes(log, `${result.stdout.toString()}${result.stderr}`);
+  await writeBytes(log, `${redact(result.stdout.toString(), workspace.env)}${result.stderr}`);
   return fault('commit-hook', 'A commit hook refused the commit.', { log });
 }
 
@@ -135,6 +137,12 @@ export async function commitOnce(
     written,
   );
 
+  // What a merge brings in has been committed before.
+  const leak = merges ? undefined : await stagedKey(workspace);
+  if (leak) {
+    await settlePending(workspace);
+    throw leak;
+  }
   if (merges) await writeFile(mergeHead(workspace), `${merges}\n`);
   const { failure, settled } = await commitThroughHooks(workspace, new Set(staged));
   if (failure) {

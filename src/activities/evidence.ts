@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { differences } from '../adapters/git/changes.js';
 import { readBlobs } from '../adapters/git/git.js';
-import { redact } from '../adapters/processes/environment.js';
+import { redact } from '../adapters/processes/secrets.js';
 import { readTestReports } from '../adapters/quality/test-reports.js';
 import { isSourceFile } from '../code/symbols.js';
 import { jsonFile } from '../formats/json.js';

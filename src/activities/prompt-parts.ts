@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { glob } from 'tinyglobby';
-import { redact } from '../adapters/processes/environment.js';
+import { redact } from '../adapters/processes/secrets.js';
 import { readTail } from '../formats/files.js';
 import type { Exchanges } from '../formats/work/store.js';
 import { CHECKS } from '../model/checks.js';

@@ -5,9 +5,12 @@ import { readStatus, unfinishedOperation, type Status } from '../adapters/git/ch
 import { gitIn, type Git } from '../adapters/git/git.js';
 import { clearStaleLocks } from '../adapters/git/locks.js';
 import { openRepository, type Repository } from '../adapters/git/repository.js';
+import { noteLoginsIn } from '../adapters/processes/secrets.js';
 import { readSettings } from '../adapters/settings.js';
 import type { Reach } from '../adapters/trackers/registry.js';
+import { readTail } from '../formats/files.js';
 import { environmentOf, isRegistered } from '../formats/host.js';
+import { checkoutsOf } from '../formats/root.js';
 import { folderOf, recordPath } from '../formats/work/layout.js';
 import { readRecord } from '../formats/work/records.js';
 import {
@@ -51,6 +54,7 @@ export async function openWorkspace(home: string, ref: WorkRef, signal: AbortSig
     store.settings(ref.settings),
     environmentOf(home, ref.repo),
   ]);
+  noteLoginsIn(await readTail(join(context.commonDir, 'config'), Infinity));
   const isDocument = (path: string) => isAmong(context.documents ?? [`${folderOf(ref.id)}/`], path);
   const isCode = (path: string) => !isDocument(path) && !isAmong(context.excluded, path);
   return {
@@ -91,19 +95,27 @@ const found = new LRUCache<string, { repository: Repository; configTime: number 
 const configTimeOf = ({ commonDir }: Repository) =>
   statSync(join(commonDir, 'config'), { throwIfNoEntry: false })?.mtimeMs;
 
-/** A worker serves only the repositories in which a specloom command has run on its machine. */
+const unregistered = (root: string) =>
+  inputError(`repo: ${root} is not registered on this worker's machine. Run: specloom -C ${root} status all`);
+
+/**
+ * A worker serves only the repositories in which a specloom command has run on its machine. It does not run git in
+ * another, whose config could name programs, or name a registered checkout as its own.
+ */
 export async function registeredRepository(home: string, folder: string): Promise<Repository> {
   let known = found.get(folder);
   if (!known || known.configTime !== configTimeOf(known.repository)) {
+    const checkouts = checkoutsOf(folder);
+    if (checkouts.length === 0)
+      throw inputError(
+        `repo: ${folder} is not in a git repository on this worker's machine. Name one that is.`,
+      );
+    if (!checkouts.some((one) => isRegistered(home, one))) throw unregistered(checkouts.at(-1) ?? folder);
     const repository = await openRepository(folder, await environmentOf(home, folder));
     found.set(folder, (known = { repository, configTime: configTimeOf(repository) }));
   }
   const { root } = known.repository;
-  if (!isRegistered(home, root)) {
-    throw inputError(
-      `repo: ${root} is not registered on this worker's machine. Run: specloom -C ${root} status all`,
-    );
-  }
+  if (!isRegistered(home, root)) throw unregistered(root);
   return { ...known.repository, git: gitIn(root, await environmentOf(home, root)) };
 }
 

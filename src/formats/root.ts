@@ -1,5 +1,5 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative } from 'node:path';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 
 export const leaves = (path: string) => path === '..' || path.startsWith('../') || isAbsolute(path);
 
@@ -13,6 +13,16 @@ export function projectRoot(folder: string, fallback = folder): string {
   const docs = above.find((one) => basename(one) === 'docs');
   const marked = above.find((one) => existsSync(join(one, '.git')) || existsSync(join(one, '.wf')));
   return marked ?? (docs === undefined ? realpathSync(fallback) : dirname(docs));
+}
+
+/** Without running git: the checkout that a folder is in and, for a linked worktree, then its main one. */
+export function checkoutsOf(folder: string): string[] {
+  const above = existsSync(folder) ? ancestors(realpathSync(folder)) : [];
+  const top = above.find((one) => existsSync(join(one, '.git')));
+  if (top === undefined) return [];
+  const link = statSync(join(top, '.git')).isFile() ? readFileSync(join(top, '.git'), 'utf8') : '';
+  const main = /^gitdir: (.+)\/\.git\/worktrees\/[^/]+$/m.exec(link)?.[1];
+  return main && existsSync(resolve(top, main)) ? [top, realpathSync(resolve(top, main))] : [top];
 }
 
 /** Whether the path, or the nearest folder above it that exists, is really outside the root. */

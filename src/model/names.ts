@@ -73,7 +73,9 @@ export function remoteIdentity(url: string): string {
   const match = /^(?:[a-z+]+:\/\/(?:[^/]*@)?([^/:]+)(?::\d*)?\/|(?:[^/@]+@)?([^/:]+):(?!\/\/)\/?)(.+)$/i.exec(
     url,
   );
-  const address = match ? `${match[1] ?? match[2] ?? ''}/${match[3] ?? ''}`.toLowerCase() : url;
+  const address = match
+    ? `${match[1] ?? match[2] ?? ''}/${match[3] ?? ''}`.toLowerCase()
+    : url.replace(/(?<=:\/\/)[^/]*@/, '');
   return address.replace(/^file:\/\//, '').replace(/(\.git)?\/*$/, '');
 }
 

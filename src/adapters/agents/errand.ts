@@ -13,7 +13,7 @@ import { agentOf, type Config, type Role } from '../../model/config.js';
 import { describeIssues, inputError } from '../../model/errors.js';
 import type { AgentOutcome, AgentResult, Try } from '../../model/jobs.js';
 import { priced } from '../../model/spend.js';
-import { redact } from '../processes/environment.js';
+import { redact, withoutKeys } from '../processes/secrets.js';
 import { agentFor } from './registry.js';
 import { execute, limitMetByAnother, runsOf, unanswered, type AgentCall } from './run.js';
 import { scratchCopy } from './scratch.js';
@@ -135,7 +135,8 @@ export async function runErrand<Answer>(
   if (limit) return { ...limit, ...unrun };
   if (!existsSync(promptFile)) {
     const view = { ...errand.view, language: config.language, problem: run.problem };
-    await writeBytes(promptFile, await render(`prompts/${errand.job}`, view, await readOverrides(repo)));
+    const prompt = await render(`prompts/${errand.job}`, view, await readOverrides(repo));
+    await writeBytes(promptFile, withoutKeys(prompt, env));
   }
   await scratch.ensure([...new Set([...errand.files, ...(errand.context ?? [])])], errand.furnish);
   if (!launch && run.manualAnswer === undefined)

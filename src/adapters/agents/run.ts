@@ -6,7 +6,7 @@ import { unknownUsage } from '../../model/agent.js';
 import type { Config } from '../../model/config.js';
 import type { Try, Unanswered } from '../../model/jobs.js';
 import { usageLimitDelay } from '../../model/spend.js';
-import { childEnvironment, redact } from '../processes/environment.js';
+import { redact } from '../processes/secrets.js';
 import { MAX_OUTPUT_BYTES, recover, supervise, type Receipt } from '../processes/supervised.js';
 import type { AgentReport, Launch } from './agent.js';
 import { agentFor } from './registry.js';
@@ -66,11 +66,11 @@ export async function execute(call: AgentCall, launch: Launch | null): Promise<A
     SPECLOOM_TASK: step.task ?? '',
   };
   const receipt = hasBegun(call)
-    ? await recover({ folder, hasFinished })
+    ? await recover({ folder, hasFinished, env })
     : await supervise({
         command: launch.command,
         cwd,
-        env: { ...launch.env, ...childEnvironment(env), PWD: cwd, ...about },
+        env: { ...launch.env, ...env, PWD: cwd, ...about },
         folder,
         input: join(folder, 'prompt.md'),
         totalMs: config.limits.agent_minutes * 60_000,

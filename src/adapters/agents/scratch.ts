@@ -8,6 +8,7 @@ import { decodeEditable } from '../../formats/editable.js';
 import { readBytes, writeBytes } from '../../formats/files.js';
 import { jsonFile } from '../../formats/json.js';
 import { codeOf } from '../../model/errors.js';
+import { childEnvironment } from '../processes/environment.js';
 
 const MOST_BYTES = 10 << 20;
 
@@ -21,7 +22,9 @@ const filesIn = (folder: string) =>
 
 /** Git need not be installed, and the caller may be one of its hooks. */
 function git(cwd: string, ...args: string[]) {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GIT_')));
+  const env = Object.fromEntries(
+    Object.entries(childEnvironment(process.env)).filter(([name]) => !name.startsWith('GIT_')),
+  );
   return execa('git', args, { cwd, env, extendEnv: false, reject: false });
 }
 

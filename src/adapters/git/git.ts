@@ -1,6 +1,7 @@
 import { blocked, messageOf, SpecloomError } from '../../model/errors.js';
 import { clip } from '../../model/untrusted.js';
-import { childEnvironment, redact } from '../processes/environment.js';
+import { childEnvironment } from '../processes/environment.js';
+import { redact } from '../processes/secrets.js';
 import { spawnGit, type GitCall, type GitResult } from './spawn.js';
 
 export type { GitResult };

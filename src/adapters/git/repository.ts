@@ -4,6 +4,7 @@ import { readTail, writeBytes } from '../../formats/files.js';
 import { withLock } from '../../formats/lock.js';
 import { inputError } from '../../model/errors.js';
 import { remoteIdentity } from '../../model/names.js';
+import { noteLoginsIn } from '../processes/secrets.js';
 import { gitIn, gitMessage, type Git } from './git.js';
 
 export interface Repository {
@@ -35,6 +36,7 @@ export async function openRepository(folder: string, env?: NodeJS.ProcessEnv): P
   const root = await realpath(
     basename(commonDir) === '.git' ? dirname(commonDir) : await mainOf(here, commonDir, checkout),
   );
+  noteLoginsIn(urls ?? '');
   const remotes = [...(urls ?? '').matchAll(/^remote\.(.+?)\.url (.+)$/gm)].map(
     ([, name = '', url = '']) => ({ name, url }),
   );

@@ -5,18 +5,8 @@ const TRACKER_SECRET =
 const GIT_LOCATION =
   /^GIT_(?:DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX|OBJECT_DIRECTORY|CONFIG_PARAMETERS)$/;
 
-const ANY_SECRET = /TOKEN|SECRET|PASSWORD|API_?KEY|_PAT$/i;
-
 /** What agents, checks and hooks get. */
 export function childEnvironment(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   const kept = Object.entries(env).filter(([name]) => !TRACKER_SECRET.test(name) && !GIT_LOCATION.test(name));
   return Object.fromEntries(kept);
-}
-
-/** For text that goes into history, commits or a pull request. */
-export function redact(text: string, env: NodeJS.ProcessEnv): string {
-  return Object.entries(env)
-    .filter(([name]) => ANY_SECRET.test(name))
-    .reduce((result, [, value = '']) => (value.length < 8 ? result : result.replaceAll(value, '***')), text)
-    .replace(/(?<=:\/\/)[^/\s@:]+:[^/\s@]+@/g, '***@');
 }

@@ -8,12 +8,14 @@ import { glob } from 'tinyglobby';
 import { readTail } from '../../formats/files.js';
 import { readJson, writeJson } from '../../formats/json.js';
 import { blocked } from '../../model/errors.js';
+import { childEnvironment } from './environment.js';
 import { endGroup, identify, processIdentity, signalGroup } from './identity.js';
+import { maskFile, secretsOf } from './secrets.js';
 
 export interface Supervised {
   command: string[];
   cwd: string;
-  /** The whole environment. */
+  /** The whole environment. The program gets no tracker's token from it, and no secret of it stays in the output. */
   env: NodeJS.ProcessEnv;
   /** Holds this run's `stdout`, `stderr` and receipt. A folder with a receipt is not run again. */
   folder: string;
@@ -73,9 +75,18 @@ export async function endLeftovers(parent: string): Promise<void> {
   await Promise.all(files.map((file) => endLeftover(dirname(file))));
 }
 
+/** The program writes its files itself, so that it can outlive the worker. They are masked once it has ended. */
+function maskOutput({ folder, env }: Pick<Supervised, 'folder' | 'env'>): void {
+  const secrets = secretsOf(env);
+  for (const name of ['stdout', 'stderr']) maskFile(join(folder, name), secrets);
+}
+
 /** The receipt of an earlier try, if that got as far as its result. Nothing of that try runs afterwards. */
-export async function recover(run: Pick<Supervised, 'folder' | 'hasFinished'>): Promise<Receipt | undefined> {
+export async function recover(
+  run: Pick<Supervised, 'folder' | 'hasFinished' | 'env'>,
+): Promise<Receipt | undefined> {
   await endLeftover(run.folder);
+  maskOutput(run);
   const receipt = await readReceipt(run.folder);
   if (receipt) return receipt;
   return (await printedResult(run)) ? writeReceipt(run.folder, 'lingered') : undefined;
@@ -95,7 +106,7 @@ export async function supervise(run: Supervised): Promise<Receipt> {
     ['-c', WRAPPER, 'specloom-run', run.folder, run.input ?? '/dev/null', seconds, ...run.command],
     {
       cwd: run.cwd,
-      env: run.env,
+      env: childEnvironment(run.env),
       extendEnv: false,
       detached: true,
       reject: false,
@@ -111,6 +122,7 @@ export async function supervise(run: Supervised): Promise<Receipt> {
 
   const ended = await watch(run, exited);
   if (ended !== 'exited') await endGroup(leader);
+  maskOutput(run);
   const receipt = await readReceipt(run.folder);
   if (receipt) return receipt;
   if (ended === 'aborted') run.signal?.throwIfAborted();

@@ -4,7 +4,7 @@ import { oneLine } from '../../model/untrusted.js';
 import { gitIn, gitMessage, type Git } from '../git/git.js';
 import { fetchPullHead } from '../git/remote.js';
 import { commitOf, type Repository } from '../git/repository.js';
-import { redact } from '../processes/environment.js';
+import { redact } from '../processes/secrets.js';
 import type { Pull } from '../trackers/github/pulls.js';
 import { gitHubOf, hostTokenOf, type Reach } from '../trackers/registry.js';
 

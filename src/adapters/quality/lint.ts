@@ -5,7 +5,6 @@ import { findFiles, readTail } from '../../formats/files.js';
 import { projectCommands } from '../../formats/project.js';
 import type { Config } from '../../model/config.js';
 import { messageOf } from '../../model/errors.js';
-import { childEnvironment } from '../processes/environment.js';
 import { supervise } from '../processes/supervised.js';
 
 export type Lint = 'clean' | 'issues' | { unmeasured: string };
@@ -65,7 +64,7 @@ export async function runLint(
     const { exitCode } = await supervise({
       command: ['/bin/sh', '-c', `exec 2>&1\n${command}`],
       cwd: root,
-      env: childEnvironment(env),
+      env,
       folder,
       totalMs: LIMIT_SECONDS * 1000,
       signal,

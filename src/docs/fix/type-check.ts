@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
+import { childEnvironment } from '../../adapters/processes/environment.js';
 import type { Doc } from '../read/document.js';
 import { textOf } from '../read/sections.js';
 import { contractBlocks } from '../read/tasks.js';
@@ -15,6 +16,8 @@ export async function typeCheck(doc: Doc): Promise<string[] | undefined> {
     writeFileSync(join(cwd, 'contracts.py'), textOf(...blocks));
     const { exitCode, stdout } = await execa('mypy', ['--ignore-missing-imports', 'contracts.py'], {
       cwd,
+      env: childEnvironment(process.env),
+      extendEnv: false,
       reject: false,
       timeout: 120_000,
     });

@@ -1,5 +1,6 @@
 import { execa } from 'execa';
 import which from 'which';
+import { noteSecret } from '../../processes/secrets.js';
 import { apisNamedBy, PUBLIC_HOST, type GitHubLocation } from './location.js';
 
 const VARIABLES = ['GITHUB_TOKEN', 'GH_TOKEN'];
@@ -37,7 +38,9 @@ async function storedLogin(host: string, env: NodeJS.ProcessEnv, timeout: number
   const timer = setTimeout(() => run.stdout.destroy(), timeout);
   const { failed, stdout } = await run;
   clearTimeout(timer);
-  return failed ? undefined : /^\S+$/.exec(stdout.trim())?.[0];
+  const token = failed ? undefined : /^\S+$/.exec(stdout.trim())?.[0];
+  if (token) noteSecret(token);
+  return token;
 }
 
 export async function findGitHubToken(
