@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, Connection } from '@temporalio/client';
 import pMap from 'p-map';
 import { connect } from '../dist/client/index.js';
-import { median, megabytes, specloom, timed } from './ground.mjs';
+import { workStore } from '../dist/formats/work/store.js';
+import { home, median, megabytes, specloom, timed } from './ground.mjs';
 import { hostedProject, isPoll, localProject, smallAgent, upTo } from './many.mjs';
 
 const WORKS = Number(process.env.WORKS ?? 1000);
@@ -20,9 +21,15 @@ async function repositoryAtGates(client, count) {
   const repo = localProject(count, { ...smallAgent(0), gates: ['kickoff'] });
   async function bringToGate(number) {
     const work = await client.start({ repo, source: { type: 'local', id: String(number) } });
+    // The status on file costs the worker nothing, and cannot time out on a busy machine.
+    const store = workStore(home, repo, `FEAT-${number}-part-${number}`);
     let status;
-    do await sleep(1000);
-    while ((status = await work.status()).state === 'running');
+    for (let looks = 1; ((status = await store.status())?.state ?? 'running') === 'running'; looks++) {
+      await sleep(100);
+      // One that fails as it opens has no file.
+      if (looks % 1200 === 0 && (await work.status()).state === 'failed')
+        throw new Error(`Work ${number} failed.`);
+    }
     if (status.waitingFor?.kind !== 'gate') throw new Error(`Work ${number}: ${JSON.stringify(status)}`);
     progress(number, count, 'works');
   }
