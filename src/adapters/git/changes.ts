@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { writeBytes } from '../../formats/files.js';
+import { isUnfinishedWrite } from '../../formats/whole.js';
 import { splitZero, type Git } from './git.js';
 
 /** Answers that follow from object ids alone. Starting git is the larger part of specloom's own time. */
@@ -48,7 +49,7 @@ export async function readStatus(git: Git): Promise<Status> {
     entries.find((entry) => entry.startsWith(`# branch.${name} `))?.split(' ')[2];
   const changes = entries.flatMap((entry): Change[] => {
     // A name that ends in a slash is a repository of its own, which is never ours to commit.
-    if (entry.startsWith('? ') && !entry.endsWith('/')) {
+    if (entry.startsWith('? ') && !entry.endsWith('/') && !isUnfinishedWrite(entry.slice(2))) {
       return [{ path: entry.slice(2), staged: false, unstaged: true, untracked: true }];
     }
     const [, index, tree, path] = /^1 (.)(.) (?:\S+ ){6}(.*)$/s.exec(entry) ?? [];
