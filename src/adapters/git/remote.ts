@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { blocked, inputError, transient } from '../../model/errors.js';
 import { gitMessage, type Git, type GitResult } from './git.js';
+import { freeTrackingRefs } from './locks.js';
 import { commitOf, currentBranch, isAncestor, type Repository } from './repository.js';
 
 /** A token for the web host, to use where git's own credentials are missing. */
@@ -16,7 +17,12 @@ async function talk(git: Git, args: string[], timeoutMs: number, hostToken?: Hos
   const ownSsh =
     git.env.GIT_SSH_COMMAND ?? git.env.GIT_SSH ?? (await git.optional(['config', 'core.sshCommand']));
   const env = ownSsh ? {} : { GIT_SSH_COMMAND: 'ssh -o BatchMode=yes -o ConnectTimeout=20' };
-  const result = await git.run(args, { env, timeoutMs });
+  const run = async (more: NodeJS.ProcessEnv = {}) => {
+    const once = () => git.run(args, { env: { ...env, ...more }, timeoutMs });
+    const first = await once();
+    return (await freeTrackingRefs(git, first.stderr)) ? once() : first;
+  };
+  const result = await run();
   const login = result.exitCode !== 0 && NO_CREDENTIALS.test(result.stderr) ? await hostToken?.() : undefined;
   if (!login) return result;
   const count = Number(git.env.GIT_CONFIG_COUNT ?? 0);
@@ -25,7 +31,7 @@ async function talk(git: Git, args: string[], timeoutMs: number, hostToken?: Hos
     [`GIT_CONFIG_KEY_${count}`]: `http.${login.origin}/.extraHeader`,
     [`GIT_CONFIG_VALUE_${count}`]: `Authorization: Basic ${btoa(`x-access-token:${login.token}`)}`,
   };
-  return git.run(args, { env: { ...env, ...header }, timeoutMs });
+  return run(header);
 }
 
 /** Says why, if it did not work: being offline must not stop a work from starting. */
