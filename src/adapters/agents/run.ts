@@ -25,6 +25,9 @@ export interface AgentCall {
   run: Try;
 }
 
+/** By SIGKILL or SIGTERM. That does not void a result which was printed before. */
+const KILLED: Receipt['exitCode'][] = [137, 143];
+
 async function reportOf({ name, config, folder }: AgentCall, receipt: Receipt): Promise<AgentReport> {
   const [stdout, stderr] = await Promise.all([
     readTail(join(folder, 'stdout'), MAX_OUTPUT_BYTES),
@@ -33,7 +36,8 @@ async function reportOf({ name, config, folder }: AgentCall, receipt: Receipt): 
   const report = agentFor(name).report({
     stdout,
     stderr,
-    exitCode: receipt.exitCode,
+    exitCode:
+      KILLED.includes(receipt.exitCode) && agentFor(name).hasFinished(stdout) ? null : receipt.exitCode,
     scratch: folder,
     endedAt: receipt.at,
   });
