@@ -8,9 +8,11 @@ import {
   type WorkflowStartOptions,
 } from '@temporalio/client';
 import type { Repository } from '../adapters/git/repository.js';
+import { specloomHome } from '../formats/home.js';
 import { blocked, inputError, messageOf } from '../model/errors.js';
 import { hostQueue, remoteUrlOf, whereaboutsOn, type Host } from '../model/hosts.js';
 import { TASK_QUEUE } from '../model/temporal.js';
+import { keptUpDuring } from '../worker/runtime.js';
 import { workflowLink, type Target } from '../worker/target.js';
 
 const QUERY_MS = 15_000;
@@ -76,12 +78,14 @@ export function handleOf<Status>({ client, target }: Server, workflowId: string)
       const failures = (raw.pendingActivities ?? []).map(({ lastFailure }) => lastFailure);
       return failures.find((failure) => failure?.applicationFailureInfo)?.message ?? undefined;
     },
-    send: (message, payload) =>
-      within(UPDATE_MS, () => handle.executeUpdate<Status, [unknown]>(message, { args: [payload] })).catch(
-        (error: unknown) => {
-          throw undelivered(message, error);
-        },
-      ),
+    send(message, payload) {
+      const sent = within(UPDATE_MS, () =>
+        handle.executeUpdate<Status, [unknown]>(message, { args: [payload] }),
+      );
+      return (target.ui === null ? sent : keptUpDuring(specloomHome(), sent)).catch((error: unknown) => {
+        throw undelivered(message, error);
+      });
+    },
     async result(): Promise<Status> {
       try {
         return await handle.result();

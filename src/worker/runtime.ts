@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import getPort from 'get-port';
+import { setTimeout as sleep } from 'node:timers/promises';
+import getPort, { clearLockedPorts } from 'get-port';
 import { z } from 'zod';
 import { childEnvironment } from '../adapters/processes/environment.js';
 import {
@@ -31,6 +32,7 @@ type Progress = (line: string) => void;
 
 export const WORKER_READY = 'specloom worker is ready';
 const STOP_MS = 15_000;
+const LOOK_MS = 2000;
 
 export const runtimeFile = (home: string) => join(home, 'runtime.json');
 export const readRuntime = async (home: string): Promise<Runtime> =>
@@ -55,6 +57,8 @@ async function startServer(
   bin: string,
   wanted: { port?: number; uiPort?: number },
 ): Promise<Server> {
+  // The library withholds a port that it has lately given out, and all who are connected expect the same one again.
+  clearLockedPorts();
   const free = (port: number | undefined) => getPort({ host: '127.0.0.1', ...(port && { port }) });
   const ports = { port: await free(wanted.port), uiPort: await free(wanted.uiPort), bin };
   const identity = await startInBackground({
@@ -139,6 +143,15 @@ export async function ensureRuntime(
     );
     return target;
   });
+}
+
+/** Waits for a call that needs the local runtime, and revives a worker or a server that dies meanwhile. */
+export async function keptUpDuring<T>(home: string, call: Promise<T>): Promise<T> {
+  const ended = Promise.allSettled([call]);
+  while (!(await Promise.race([ended, sleep(LOOK_MS, false, { ref: false })]))) {
+    if (!(await readRuntime(home)).down) await ensureRuntime(home, undefined, () => undefined);
+  }
+  return call;
 }
 
 /** For a worker in the foreground, which takes the place of the one in the background. */

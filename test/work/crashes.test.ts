@@ -1,7 +1,16 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { useHostedProjects } from '../support/hosted.js';
-import { BRANCH, createProject, eventually, isAlive, scratch, subjectsOf, WORK } from '../support/project.js';
+import {
+  BRANCH,
+  createProject,
+  eventually,
+  execute,
+  isAlive,
+  scratch,
+  subjectsOf,
+  WORK,
+} from '../support/project.js';
 import { recordHistory, temporalAt } from '../support/temporal.js';
 
 const hostedProject = useHostedProjects();
@@ -114,6 +123,21 @@ test('W7: an agent that outlived its worker is ended before the step starts agai
   await eventually(() => project.runs().length === 2);
   expect(isAlive(pid)).toBe(false);
   expect(await start).toMatchObject({ code: 0, next: 'wf2-spec', spend: { agentRuns: 2 } });
+});
+
+test('a message is delivered though the worker dies after the client has connected', async () => {
+  const project = createProject({ env, script: { kickoff: [{ until: 'never' }] } });
+  const { workflowId } = await project.json('kickoff', 'local=1', '--detach');
+  const script = `
+    import { connect } from ${JSON.stringify(resolve('dist/client/index.js'))};
+    const handle = await (await connect()).running(${JSON.stringify(workflowId)});
+    process.kill(${pids().worker.pid}, 'SIGKILL');
+    await handle.stop();
+    process.exit(0);`;
+  expect(
+    await execute(process.execPath, ['--input-type=module', '--eval', script], { env: project.env }),
+  ).toMatchObject({ code: 0 });
+  await project.reaches(({ state }) => state === 'stopped');
 });
 
 test('down ends agents and stays down; up goes on, and replaces a worker of another build', async () => {
