@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { useHostedProjects } from '../support/hosted.js';
 import {
   branchOf,
   idOf,
@@ -11,6 +12,7 @@ import { eventually } from '../support/project.js';
 import { recordHistory, temporal } from '../support/temporal.js';
 
 const scheduled = useScheduledProjects();
+const hostedProject = useHostedProjects();
 const started = (project, ticket, name = 'kickoff') =>
   eventually(() => project.namesOf(ticket).includes(name), `${name} of ${ticket}`);
 const atRest = (project, holds) =>
@@ -256,4 +258,16 @@ test('--cron makes a Temporal Schedule, whose trigger takes new tickets into the
   expect(project.names()).toEqual(['kickoff', 'kickoff', 'kickoff']);
   await project.run('batch', 'start', '--cron', 'off');
   expect((await project.json('batch', 'status')).cron).toBeNull();
+});
+
+test('one lost reply about a dependency does not leave the batch waiting', async () => {
+  const { project, github } = await hostedProject({
+    files: ticketFiles({ 1: '', 2: 'Depends on #1' }),
+    script: { tickets: {} },
+    config: { watch: { poll_seconds: 600 } },
+  });
+  github.failNext(({ operation }) => operation === 'pulls/list' && github.pulls.length === 1, 'reset');
+  await project.run('schedule', 'create', 'local=1,2');
+  expect(await project.json('batch', 'start', '--yes')).toMatchObject({ code: 0, status: 'completed' });
+  expect(github.pulls.map(({ base }) => base)).toEqual(['main', branchOf(1)]);
 });

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { listSharedWorks } from '../../adapters/git/shared-works.js';
 import { listWorks, workForTicket, type FoundWork, type KnownWork } from '../../adapters/git/works.js';
 import { lookOutside } from '../../adapters/schedule/outside.js';
@@ -18,6 +19,7 @@ import { handleOf, isRunning } from '../workflows.js';
 import type { Advance } from './advance.js';
 
 const MOST_REASONS = 30;
+const PAUSES_MS = [300, 1500];
 
 export interface Launch {
   /** Its id in the schedule; `null` for a finished work that only has to catch up with its base. */
@@ -103,6 +105,19 @@ async function placeOf(
   return place(below);
 }
 
+/** One lost reply is no outage, which would leave the batch waiting until it next looks. */
+async function persistently<T>(ask: () => Promise<T>): Promise<T> {
+  for (const pause of PAUSES_MS) {
+    try {
+      return await ask();
+    } catch (error) {
+      if (!(error instanceof SpecloomError) || error.kind !== 'transient' || error.retryAfterMs) throw error;
+      await sleep(pause);
+    }
+  }
+  return ask();
+}
+
 /** A new work goes to whichever machine takes it first, unless it needs this one's checkout. */
 async function shareOut({ repository }: Premises, host: Host, input: WorkInput, work: FoundWork | undefined) {
   const inPlace = input.noBranch === true || input.assignment?.worktree === false;
@@ -149,7 +164,7 @@ export async function chooseLaunches(
         : { ...launch, workflowId: last, input: null, resumes };
     }
     if (outage && !work && dependencies.length > 0) throw outage;
-    const start = work ?? (await placeOf(premises, schedule, works, place, scheduled));
+    const start = work ?? (await persistently(() => placeOf(premises, schedule, works, place, scheduled)));
     if ('wait' in start) return start;
     const input = validate(workInput, inputFor(premises, request, scheduled, start), id);
     return { ...launch, ...(host ? await shareOut(premises, host, input, work) : { input }) };
