@@ -1,8 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { ensureTemporal } from '../../dist/worker/temporal-bin.js';
+import { rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { prepareGround } from './ground.mjs';
 
 const specloom = (...args) =>
   execFileSync(process.execPath, [resolve('dist/cli/main.js'), ...args], {
@@ -11,19 +10,9 @@ const specloom = (...args) =>
     stdio: 'pipe',
   }).toString();
 
-/** One real server and worker for every test that does not kill them. No login or setting of this machine gets in. */
+/** One real server and worker for every test that does not kill them. */
 export default async function setUp() {
-  const root = realpathSync(mkdtempSync(join(tmpdir(), 'specloom-test-')));
-  mkdirSync(join(root, 'user'));
-  process.env.SPECLOOM_TEST_ROOT = root;
-  process.env.SPECLOOM_TEST_ENV = JSON.stringify({
-    PATH: process.env.PATH,
-    HOME: join(root, 'user'),
-    TMPDIR: root,
-    GIT_CONFIG_NOSYSTEM: '1',
-    SPECLOOM_HOME: join(root, 'home'),
-    SPECLOOM_TEMPORAL_BIN: await ensureTemporal(console.error),
-  });
+  const root = await prepareGround();
   process.env.SPECLOOM_TEST_RUNTIME = specloom('up', '--json');
   globalThis.tearDown = () => {
     const undisturbed = specloom('up', '--json') === process.env.SPECLOOM_TEST_RUNTIME;
