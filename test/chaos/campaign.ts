@@ -37,7 +37,10 @@ function tally(runs) {
 }
 
 /** Runs each scenario undisturbed, then with its faults (or with the given ones), and sums up. */
-export async function campaign({ seed, only, faults, without, every, list, parallel }, say) {
+export async function campaign(
+  { seed, only, faults, without, every, list, parallel, minutes = Infinity },
+  say,
+) {
   const began = Date.now();
   const names = only ?? Object.keys(SCENARIOS);
   if (names.some((name) => !Object.hasOwn(SCENARIOS, name)))
@@ -52,6 +55,7 @@ export async function campaign({ seed, only, faults, without, every, list, paral
   if (list) return Object.fromEntries(scenarios.map(({ name, due }) => [name, due]));
 
   async function disturb([scenario, planned]) {
+    if (Date.now() - began > minutes * 60_000) return;
     const { fired, person, outcome, folders, discard } = await trial(cli, scenario.name, planned);
     const found = { ...compare(scenario.outcome, outcome), neededPerson: person.slice(0, 1) };
     const problems = COUNTED.flatMap((name) => found[name].slice(0, 4).map((line) => `  ${name}: ${line}`));
@@ -69,8 +73,14 @@ export async function campaign({ seed, only, faults, without, every, list, paral
 
   if (faults) await disturb([scenarios[0], faults]);
   for (const perRun of faults ? [] : ROUNDS) {
-    const runs = scenarios.flatMap((one) => deal(one.due, perRun).map((planned) => [one, planned]));
-    runs.sort(([, one], [, other]) => other.length - one.length);
+    // Each scenario's fullest runs come first, and all advance together, in case time runs out.
+    const runs = scenarios
+      .flatMap((one) =>
+        deal(one.due, perRun)
+          .sort((some, others) => others.length - some.length)
+          .map((planned, at, all) => [one, planned, at / all.length]),
+      )
+      .sort((one, other) => one[2] - other[2]);
     await pMap(runs, disturb, { concurrency: parallel });
   }
 
