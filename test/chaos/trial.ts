@@ -1,5 +1,5 @@
-import { rmSync, writeFileSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, Connection } from '@temporalio/client';
 import which from 'which';
@@ -11,7 +11,9 @@ import { listenForPoints, pointNamer } from './points.js';
 import { SCENARIOS } from './scenarios.js';
 import { homeWithOwnPorts, victimsIn } from './victims.js';
 
-const SHIMS = resolve('test/chaos/shims');
+/** A copy, which no checkout of another commit disturbs. */
+const SHIMS = scratch('shims');
+cpSync('test/chaos/shims', SHIMS, { recursive: true });
 /** A run that reaches no point for this long is stuck. */
 const STUCK_MS = 180_000;
 
