@@ -1,5 +1,7 @@
 const SLOW = {
   many: '<rootDir>/test/many/',
+  ops: '<rootDir>/test/ops/',
+  package: '<rootDir>/test/package/',
   docs: '<rootDir>/test/docs/slow/',
   features: '<rootDir>/test/features/',
 };

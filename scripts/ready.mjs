@@ -14,6 +14,17 @@ const { dependencies, devDependencies } = read('package.json');
 const missing = Object.entries({ ...dependencies, ...devDependencies }).some(
   ([name, version]) => read(`node_modules/${name}/package.json`).version !== version,
 );
+// Under `npm install --global` of a git URL, npm's own settings are inherited.
+const here = ['--global=false', '--location=project', '--prefix=.'];
 if (missing)
-  run('Installing dependencies', 'npm', 'ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error');
+  run(
+    'Installing dependencies',
+    'npm',
+    'ci',
+    ...here,
+    '--include=dev',
+    '--no-audit',
+    '--no-fund',
+    '--loglevel=error',
+  );
 if (read('dist/build.json').id !== sourceDigest()) run('Building', process.execPath, 'scripts/build.mjs');

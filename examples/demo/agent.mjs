@@ -1,13 +1,19 @@
 // A scripted stand-in for a coding agent. It asks no model: it copies prepared files from ./script, and so
 // can make only the demo's change. Its first try at step 1 forgets to quote cells, to show the fix loop.
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const { SPECLOOM_STEP: step, SPECLOOM_WORK: work, SPECLOOM_TASK: task } = process.env;
 const prompt = readFileSync(0, 'utf8');
 
-const play = (from, to) =>
-  cpSync(fileURLToPath(new URL(`script/${from}`, import.meta.url)), to, { recursive: true });
+/** Copies content only, since the package's own files may be read-only. */
+function play(from, to) {
+  const source = fileURLToPath(new URL(`script/${from}`, import.meta.url));
+  if (!statSync(source).isDirectory()) return writeFileSync(to, readFileSync(source));
+  mkdirSync(to, { recursive: true });
+  for (const name of readdirSync(source)) play(`${from}/${name}`, join(to, name));
+}
 
 function write(document) {
   play(document, `docs/wf/${work}/${document}`);

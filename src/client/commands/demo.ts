@@ -1,4 +1,4 @@
-import { cp, mkdtemp, realpath } from 'node:fs/promises';
+import { chmod, cp, mkdtemp, readdir, realpath, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gitIn } from '../../adapters/git/git.js';
@@ -21,6 +21,9 @@ The server and the worker stay up, so that you can look at the Web UI. To stop t
 async function copyProject(): Promise<string> {
   const repo = join(await realpath(await mkdtemp(join(tmpdir(), 'specloom-demo-'))), 'expenses');
   await cp(packagePath('examples/demo/project'), repo, { recursive: true });
+  // A copy keeps the modes of the package, which may be read-only.
+  for (const name of ['', ...(await readdir(repo, { recursive: true }))])
+    await chmod(join(repo, name), (await stat(join(repo, name))).mode | 0o200);
   const command = [process.execPath, packagePath('examples/demo/agent.mjs')];
   await writeJson(join(repo, '.wf/config.json'), {
     agent: 'scripted-demo',
