@@ -30,9 +30,13 @@ function failureOf(error: unknown, attempt: number): ApplicationFailure {
 /**
  * Makes activities that heartbeat on a timer and never run beside themselves. When the server restarts, it
  * times out an attempt that is in fact alive; the next attempt then joins it, and no agent is paid twice.
+ * `shutdown` interrupts them all.
  */
-export function durableActivities() {
+export function durableActivities(shutdown?: AbortSignal) {
   const running = new Map<string, Execution>();
+  shutdown?.addEventListener('abort', () => {
+    for (const { stop } of running.values()) stop.abort();
+  });
 
   return function durable<Args extends unknown[], Result>(
     action: (signal: AbortSignal, ...args: Args) => Promise<Result>,
@@ -45,6 +49,7 @@ export function durableActivities() {
       args: Args,
     ): Execution {
       const stop = new AbortController();
+      if (shutdown?.aborted) stop.abort();
       const orphans = [...running.values()].filter(
         (other) => other.workflowId === workflowId && other.runId !== runId,
       );

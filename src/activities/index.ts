@@ -53,10 +53,12 @@ export interface Dependencies {
   host: Host | undefined;
   /** Whether the server knows specloom's search attributes. */
   isSearchable: () => Promise<boolean>;
+  /** Aborted when the worker can wait no longer for what is running. */
+  shutdown?: AbortSignal;
 }
 
-export function createActivities({ home, host, isSearchable }: Dependencies) {
-  const durable = durableActivities();
+export function createActivities({ home, host, isSearchable, shutdown }: Dependencies) {
+  const durable = durableActivities(shutdown);
   const onWork: OnWork = (action) =>
     durable(async (signal, ref: WorkRef, ...args) => action(await openWorkspace(home, ref, signal), ...args));
 

@@ -1,5 +1,5 @@
 import { basename, resolve } from 'node:path';
-import { Client, Connection } from '@temporalio/client';
+import { Client } from '@temporalio/client';
 import type { z } from 'zod';
 import { openRepository } from '../adapters/git/repository.js';
 import { listWorks, workById } from '../adapters/git/works.js';
@@ -7,7 +7,6 @@ import { flowWorkflowId, ownerId, specloomHome } from '../formats/home.js';
 import { register, saveEnvironment } from '../formats/host.js';
 import { readHost } from '../formats/host-name.js';
 import { validate } from '../formats/json.js';
-import { blocked, messageOf } from '../model/errors.js';
 import type { FlowInput, FlowStatus } from '../model/flow.js';
 import { sourceOf, type Source } from '../model/record.js';
 import type { Request } from '../model/requests.js';
@@ -16,6 +15,7 @@ import { inlineText } from '../model/untrusted.js';
 import { workInput, type Messages, type WorkInput, type WorkStatus } from '../model/work.js';
 import { ensureRuntime } from '../worker/runtime.js';
 import { configuredTarget } from '../worker/target.js';
+import { openConnection } from './connection.js';
 import {
   onThisMachine,
   repoNameOf,
@@ -143,10 +143,8 @@ export async function connect(options: { progress?: (line: string) => void } = {
   const target =
     (await configuredTarget()) ??
     (await ensureRuntime(home, undefined, options.progress ?? (() => undefined)));
-  const { address, namespace } = target;
-  const connection = await Connection.connect({ address, ...target.options }).catch((error: unknown) => {
-    throw blocked(`Temporal at ${address} cannot be reached (${messageOf(error)}). Run: specloom doctor`);
-  });
+  const { namespace } = target;
+  const connection = await openConnection(target);
   const host = target.ui === null ? await readHost(home) : undefined;
   const server = { client: new Client({ connection, namespace }), target, host };
   const startOn = (type: DocumentWorkflow) => async (given: z.input<typeof reviewFixInput>) => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { COMMANDS } from './usage/index.js';
-import type { CommandSpec } from './usage/spec.js';
+import { GLOBAL_OPTIONS, type CommandSpec } from './usage/spec.js';
 
 function addCommand(parent: Command, [usage, spec]: [string, CommandSpec]): void {
   const command = parent
@@ -24,9 +24,6 @@ const [, version] =
 
 const program = new Command('specloom')
   .description('Takes a ticket to a verified pull request with any coding agent.')
-  .option('-C <dir>', 'run as if started in this folder')
-  .option('--json', 'print the result as JSON')
-  .option('--verbose', 'show stack traces')
   .version(version ?? '')
   .configureHelp({ showGlobalOptions: true })
   .addHelpText(
@@ -36,6 +33,7 @@ const program = new Command('specloom')
   .configureOutput({ outputError: (text, write) => write(text.replace(/\n(?=.)/g, ' ')) })
   .exitOverride();
 
+for (const [flags, description] of Object.entries(GLOBAL_OPTIONS)) program.option(flags, description);
 for (const entry of Object.entries(COMMANDS)) addCommand(program, entry);
 
 program.parseAsync().catch((error: unknown) => {

@@ -7,7 +7,7 @@ import { endGroup, identify, isRunning, type ProcessIdentity } from '../adapters
 import { readTail } from '../formats/files.js';
 import { blocked, messageOf } from '../model/errors.js';
 
-const START_MS = 90_000;
+export const START_MS = 90_000;
 
 export interface Background {
   name: string;
@@ -56,6 +56,10 @@ export async function startInBackground({
     }
     await endGroup(identity);
   }
+  throw await failureToStart(name, log);
+}
+
+export async function failureToStart(name: string, log: string): Promise<Error> {
   const lastWords = (await readTail(log, 2000)).trim().split('\n').slice(-3).join(' ');
-  throw blocked(`The ${name} did not start: ${lastWords || 'it printed nothing'}. Its log is ${log}`);
+  return blocked(`The ${name} did not start: ${lastWords || 'it printed nothing'}. Its log is ${log}`);
 }

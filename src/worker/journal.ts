@@ -3,9 +3,10 @@ import { flowJournal } from '../formats/journal.js';
 import { workStore } from '../formats/work/store.js';
 import type { JournalSinks } from '../workflows/board.js';
 import type { FlowSinks } from '../workflows/flow/panel.js';
+import type { Log } from './log.js';
 
 /** Gives each work and flow a log and a last status that can be read with no server, at no cost to its history. */
-export function journal(home: string): InjectedSinks<JournalSinks & FlowSinks> {
+export function journal(home: string, log: Log): InjectedSinks<JournalSinks & FlowSinks> {
   const latest = new Map<string, unknown>();
   /** One workflow task reports many statuses, and only its last is worth writing. */
   async function isDue(runId: string, entry: { event: unknown }): Promise<boolean> {
@@ -17,9 +18,10 @@ export function journal(home: string): InjectedSinks<JournalSinks & FlowSinks> {
   return {
     journal: {
       record: {
-        async fn({ runId }, entry) {
+        async fn({ runId, workflowId }, entry) {
+          const { repo, id, host, state, phase } = entry.status;
+          if (entry.event) log.info(entry.event.text, { work: id, state, phase, workflowId });
           // A work that names its machine sends its journal there.
-          const { repo, id, host } = entry.status;
           if (id !== null && !host && (await isDue(runId, entry)))
             workStore(home, repo, id).journal(entry, runId);
         },
@@ -27,8 +29,9 @@ export function journal(home: string): InjectedSinks<JournalSinks & FlowSinks> {
     },
     flows: {
       record: {
-        async fn({ runId }, entry) {
-          const { repo, id } = entry.status;
+        async fn({ runId, workflowId }, entry) {
+          const { repo, id, state } = entry.status;
+          if (entry.event) log.info(entry.event.text, { flow: id, state, workflowId });
           if (id !== null && (await isDue(runId, entry))) flowJournal(home, repo, id).journal(entry, runId);
         },
       },

@@ -16,10 +16,12 @@ export interface Target {
   };
 }
 
-const profileFolders = () => [
-  process.env.XDG_CONFIG_HOME ?? join(homedir(), '.config'),
-  join(homedir(), 'Library/Application Support'),
-];
+export function configFolder(): string {
+  const chosen = process.env.XDG_CONFIG_HOME;
+  return chosen?.startsWith('/') ? chosen : join(homedir(), '.config');
+}
+
+const profileFolders = () => [configFolder(), join(homedir(), 'Library/Application Support')];
 
 /** The server that the user's environment or Temporal profile names, if any does. */
 export async function configuredTarget(): Promise<Target | undefined> {

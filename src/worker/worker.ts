@@ -1,24 +1,29 @@
 import { existsSync } from 'node:fs';
-import { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import { NativeConnection, Worker } from '@temporalio/worker';
 import Long from 'long';
 import { createActivities } from '../activities/index.js';
 import { runGitWith } from '../adapters/git/git.js';
 import { endGroup } from '../adapters/processes/identity.js';
 import { packagePath } from '../formats/home.js';
 import { ensureHost } from '../formats/host-name.js';
-import { blocked, messageOf } from '../model/errors.js';
+import { messageOf } from '../model/errors.js';
 import { hostQueue } from '../model/hosts.js';
 import { SEARCH_ATTRIBUTES, TASK_QUEUE } from '../model/temporal.js';
 import { gitRunner } from './git-runner.js';
 import { journal } from './journal.js';
+import { reviveServer } from './local-server.js';
+import { createLog, type Log } from './log.js';
 import { serveRepositories } from './queues.js';
-import { readRuntime, reviveServer, runtimeFile, WORKER_READY } from './runtime.js';
+import { readRuntime, runtimeFile } from './runtime-file.js';
+import { WORKER_READY } from './runtime.js';
+import type { WorkerSettings } from './settings.js';
+import { LAST_MS, shutdownOf } from './shutdown.js';
 import type { Target } from './target.js';
+import { installTelemetry } from './telemetry.js';
+import { unreachable } from './unreachable.js';
 
 const RETENTION_SECONDS = 30 * 24 * 3600;
 const WATCH_MS = 3000;
-
-const log = (line: string) => console.error(`${new Date().toISOString()} ${line}`);
 
 async function knowsSearchAttributes(connection: NativeConnection, namespace: string): Promise<boolean> {
   const listed = await connection.operatorService.listSearchAttributes({ namespace }).catch(() => undefined);
@@ -26,28 +31,34 @@ async function knowsSearchAttributes(connection: NativeConnection, namespace: st
 }
 
 /** Starts the local server again when it has died, and ends both when their home is deleted. */
-async function watchOverServer(home: string, worker: Worker): Promise<NodeJS.Timeout> {
+async function watchOverServer(home: string, worker: Worker, log: Log): Promise<NodeJS.Timeout> {
   let { server } = await readRuntime(home);
   const look = async () => {
     if (worker.getState() !== 'RUNNING') return;
     if (existsSync(runtimeFile(home))) {
-      await reviveServer(home, log);
+      await reviveServer(home, log.warn);
       ({ server } = await readRuntime(home));
       return;
     }
     if (server) await endGroup(server);
     process.exit(0);
   };
-  return setInterval(() => void look().catch((error: unknown) => log(messageOf(error))), WATCH_MS);
+  return setInterval(() => void look().catch((error: unknown) => log.error(messageOf(error))), WATCH_MS);
 }
 
 /** Runs until the process is told to end. */
-export async function runWorker(home: string, { address, namespace, options, ui }: Target): Promise<void> {
+export async function runWorker(
+  home: string,
+  target: Target,
+  settings: WorkerSettings,
+  onReady?: () => Promise<void>,
+): Promise<void> {
+  const { address, namespace, options, ui } = target;
+  const log = createLog(settings);
   runGitWith(gitRunner());
-  Runtime.install({ logger: new DefaultLogger('WARN') });
-  const connection = await NativeConnection.connect({ address, ...options }).catch((error: unknown) => {
-    throw blocked(`Temporal at ${address} cannot be reached (${messageOf(error)}). Check TEMPORAL_ADDRESS.`);
-  });
+  installTelemetry(settings, log);
+  const connection = await NativeConnection.connect({ address, ...options }).catch(unreachable(target));
+  const shutdown = shutdownOf(home, settings.graceMs, log);
   const isLocal = ui !== null;
   if (isLocal) {
     const workflowExecutionRetentionTtl = { seconds: Long.fromNumber(RETENTION_SECONDS) };
@@ -55,6 +66,8 @@ export async function runWorker(home: string, { address, namespace, options, ui 
       namespace,
       config: { workflowExecutionRetentionTtl },
     });
+  } else {
+    await connection.workflowService.describeNamespace({ namespace }).catch(unreachable(target));
   }
   const host = isLocal ? undefined : await ensureHost(home, process.env);
   const forActivities = {
@@ -64,18 +77,19 @@ export async function runWorker(home: string, { address, namespace, options, ui 
       home,
       host,
       isSearchable: async () => isLocal || knowsSearchAttributes(connection, namespace),
+      shutdown: shutdown.interrupted,
     }),
     // This decides how soon a stop reaches an agent.
     maxHeartbeatThrottleInterval: 1000,
-    shutdownGraceTime: 2000,
-    shutdownForceTime: 12_000,
+    // Later than our own interruption, which a second signal can bring forward.
+    shutdownGraceTime: settings.graceMs + LAST_MS,
   };
   const create = (taskQueue: string) =>
     Worker.create({
       ...forActivities,
       taskQueue,
       workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
-      sinks: journal(home),
+      sinks: journal(home, log),
       maxCachedWorkflows: 200,
       // This decides how soon a new worker gets a dead one's works.
       stickyQueueScheduleToStartTimeout: '2 seconds',
@@ -83,7 +97,7 @@ export async function runWorker(home: string, { address, namespace, options, ui 
   const worker = await create(TASK_QUEUE);
   // What edits a person's own checkout runs on its machine's queue alone, workflow tasks too.
   const own = host && (await create(hostQueue(host.name)));
-  const failed = (error: unknown) => log(messageOf(error));
+  const failed = (error: unknown) => log.error(messageOf(error));
   const endServing =
     host &&
     (await serveRepositories(
@@ -91,12 +105,22 @@ export async function runWorker(home: string, { address, namespace, options, ui 
       (taskQueue) => Worker.create({ ...forActivities, taskQueue, maxConcurrentActivityTaskPolls: 2 }),
       failed,
     ));
-  const watch = isLocal ? await watchOverServer(home, worker) : undefined;
-  log(`${WORKER_READY}: task queue ${TASK_QUEUE} at ${address}${host ? `, as the host ${host.name}` : ''}`);
-  try {
-    await Promise.all([worker.run(), own?.run()]);
-  } finally {
+  const watch = isLocal ? await watchOverServer(home, worker, log) : undefined;
+  const workers = own ? [worker, own] : [worker];
+  const ending = shutdown.oversee(Promise.all(workers.map((one) => one.run())), async () => {
     clearInterval(watch);
+    for (const one of workers) if (one.getState() === 'RUNNING') one.shutdown();
     await endServing?.();
-  }
+  });
+  log.always(WORKER_READY, {
+    address,
+    namespace,
+    taskQueue: TASK_QUEUE,
+    host: host?.name,
+    metrics: settings.metrics && `http://${settings.metrics}/metrics`,
+  });
+  // Not awaited: a command that is ending this worker holds the lock that it needs.
+  onReady?.().catch(failed);
+  await ending;
+  log.info('The worker has ended');
 }

@@ -49,7 +49,7 @@ export function signalGroup(pid: number, signal: NodeJS.Signals): void {
 }
 
 /** A worker in the foreground may not lead a group. */
-function signalProcess(pid: number, signal: NodeJS.Signals): void {
+export function signalProcess(pid: number, signal: NodeJS.Signals): void {
   try {
     process.kill(-pid, signal);
   } catch {
@@ -61,7 +61,7 @@ function signalProcess(pid: number, signal: NodeJS.Signals): void {
   }
 }
 
-async function ended(identity: ProcessIdentity, withinMs: number): Promise<void> {
+export async function ended(identity: ProcessIdentity, withinMs: number): Promise<void> {
   const deadline = Date.now() + withinMs;
   while ((await isRunning(identity)) && Date.now() < deadline) await sleep(20);
 }

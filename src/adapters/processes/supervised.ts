@@ -139,7 +139,7 @@ async function watch(run: Supervised, exited: Promise<'exited'>): Promise<Receip
     const now = performance.now();
     const size = await outputSize(run.folder);
     if (size !== last.size) last = { size, at: now, examined: false };
-    if (run.signal?.aborted) return 'aborted';
+    if (run.signal?.aborted) return (await printedResult(run)) ? 'lingered' : 'aborted';
     const overdue = now - started > run.totalMs;
     const idle = now - last.at > (run.idleMs ?? Infinity);
     if (overdue || idle || (!last.examined && now - last.at > LINGER_MS)) {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import which from 'which';
 import { gitIn } from '../../adapters/git/git.js';
@@ -16,13 +17,14 @@ import { CHECKS } from '../../model/checks.js';
 import { agentOf, ROLES, unknownKeys, type Config } from '../../model/config.js';
 import { messageOf } from '../../model/errors.js';
 import { countsOf, describeProgress } from '../../model/schedule.js';
-import { isServing, readRuntime } from '../../worker/runtime.js';
+import { isServing, readRuntime } from '../../worker/runtime-file.js';
+import { isOwn, readService, type Service } from '../../worker/service/record.js';
+import { workerSettings } from '../../worker/settings.js';
 import { configuredTarget, localTarget } from '../../worker/target.js';
 import { findTemporal } from '../../worker/temporal-bin.js';
-import { EXIT, type Handler, type Invocation } from '../invocation.js';
+import { EXIT, type Handler } from '../invocation.js';
 import { openProject, type Project } from '../project.js';
 import { columns } from '../render.js';
-import { connect } from '../session.js';
 
 type Verdict = [result: 'ok' | 'warning' | 'failed', detail: string];
 type Loaded = Awaited<ReturnType<typeof loadConfig>>;
@@ -33,10 +35,11 @@ async function gitVersion(): Promise<Verdict> {
   return major * 1000 + minor >= 2031 ? ['ok', version] : ['failed', `${version}; 2.31 or later is needed`];
 }
 
-async function temporal(invocation: Invocation): Promise<Verdict> {
+async function temporal(): Promise<Verdict> {
+  workerSettings(process.env);
   const configured = await configuredTarget();
   if (configured) {
-    await connect(invocation);
+    await (await import('../connection.js')).requireAccess(configured);
     return ['ok', `${configured.address} answers; it needs a worker from "specloom worker" or "specloom up"`];
   }
   const [bin, { server, worker }] = await Promise.all([findTemporal(), readRuntime(specloomHome())]);
@@ -46,6 +49,16 @@ async function temporal(invocation: Invocation): Promise<Verdict> {
   return (await isServing(worker))
     ? ['ok', `${address}, Web UI ${ui ?? ''}`]
     : ['warning', 'the worker has ended. Run: specloom up'];
+}
+
+function service(installed: Service | string): Verdict {
+  if (typeof installed === 'string') return ['failed', installed];
+  const { file, command } = installed;
+  const gone = [file, ...command.slice(0, 2)].find((path) => !existsSync(path));
+  if (gone) return ['failed', `${gone} is gone. Run: specloom up --install`];
+  return isOwn(installed, specloomHome())
+    ? ['ok', file]
+    : ['warning', `${file} runs another copy of specloom or Node. Run: specloom up --install`];
 }
 
 async function agents(root: string, file: Loaded): Promise<Verdict> {
@@ -105,7 +118,9 @@ export const doctor: Handler = async (invocation) => {
   const check = (name: string, look: () => Promise<Verdict>) => attempt(name, look, (verdict) => verdict);
 
   await check('git', gitVersion);
-  await check('Temporal', () => temporal(invocation));
+  await check('Temporal', temporal);
+  const installed = await readService(specloomHome()).catch(messageOf);
+  if (installed) await check('service', () => Promise.resolve(service(installed)));
   const project = await attempt(
     'repository',
     () => openProject(invocation),

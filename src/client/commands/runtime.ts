@@ -1,11 +1,15 @@
 import { join } from 'node:path';
-import { identify } from '../../adapters/processes/identity.js';
 import { listFolder } from '../../formats/files.js';
 import { specloomHome } from '../../formats/home.js';
 import { saveEnvironment } from '../../formats/host.js';
-import { blocked } from '../../model/errors.js';
+import { messageOf } from '../../model/errors.js';
 import { TASK_QUEUE } from '../../model/temporal.js';
+import { createLog } from '../../worker/log.js';
 import { becomeWorker, ensureRuntime, readRuntime, stopRuntime } from '../../worker/runtime.js';
+import { installService, uninstallService } from '../../worker/service/install.js';
+import { MANAGERS } from '../../worker/service/managers.js';
+import { readService, serviceEnvironment } from '../../worker/service/record.js';
+import { settingsDigest, workerEnvironment, workerSettings } from '../../worker/settings.js';
 import { configuredTarget } from '../../worker/target.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import { openProject } from '../project.js';
@@ -18,11 +22,20 @@ async function serveThisRepository(invocation: Invocation): Promise<void> {
 }
 
 export const up: Handler = async (invocation) => {
+  const { progress, given } = invocation;
   const home = specloomHome();
+  workerSettings(process.env);
   await serveThisRepository(invocation);
   const configured = await configuredTarget();
-  const { address, namespace, ui } = await ensureRuntime(home, configured, invocation.progress);
+  if (configured) await (await import('../connection.js')).requireAccess(configured);
+  const service = await (given.install ? installService(home, configured, progress) : readService(home));
+  if (service) await serviceEnvironment(home).write(workerEnvironment(home, configured));
+  const { address, namespace, ui } = await ensureRuntime(home, configured, progress);
   const runtime = await readRuntime(home);
+  if (runtime.worker?.settings !== settingsDigest(process.env))
+    progress('The worker was started with other variables. To use these: specloom down, then specloom up');
+  const advice = service && given.install ? await MANAGERS[service.manager].advice() : null;
+  if (advice) progress(advice);
   const server = configured ? undefined : runtime.server;
   const pids = { serverPid: server?.pid ?? null, workerPid: runtime.worker?.pid ?? null };
   const rows = Object.entries({
@@ -31,9 +44,19 @@ export const up: Handler = async (invocation) => {
     'Task queue': TASK_QUEUE,
     'Temporal CLI': server?.bin,
     Home: home,
+    Service: service?.file,
   });
   invocation.result(
-    { address, namespace, ui, taskQueue: TASK_QUEUE, temporalBin: server?.bin ?? null, ...pids, home },
+    {
+      address,
+      namespace,
+      ui,
+      taskQueue: TASK_QUEUE,
+      temporalBin: server?.bin ?? null,
+      ...pids,
+      home,
+      service: service ? { manager: service.manager, name: service.name, file: service.file } : null,
+    },
     columns(rows.flatMap(([label, value]) => (value ? [[label, value]] : []))),
   );
   return EXIT.done;
@@ -47,21 +70,30 @@ export const down: Handler = async (invocation) => {
     const works = join(home, 'repos', repo, 'works');
     for (const id of await listFolder(works)) await endLeftovers(join(works, id, 'runs'));
   }
-  invocation.result(
-    { stopped },
+  const lines = [
     stopped.server || stopped.worker
       ? 'Stopped. Unfinished works go on after: specloom up'
       : 'Nothing was running.',
-  );
+  ];
+  const removed = invocation.given.uninstall ? await uninstallService(home, invocation.progress) : undefined;
+  if (invocation.given.uninstall)
+    lines.push(removed ? `Removed ${removed.file}` : 'No service was installed.');
+  invocation.result({ stopped, uninstalled: removed?.file ?? null }, lines.join('\n'));
   return EXIT.done;
 };
 
 export const worker: Handler = async (invocation) => {
   const home = specloomHome();
-  await serveThisRepository(invocation);
-  const self = await identify(process.pid);
-  if (!self) throw blocked('This system does not tell about its processes. specloom needs /proc or ps.');
-  const target = (await configuredTarget()) ?? (await becomeWorker(home, self, invocation.progress));
-  await (await import('../../worker/worker.js')).runWorker(home, target);
-  return EXIT.done;
+  const settings = workerSettings(process.env);
+  if (invocation.options.json) settings.format = 'json';
+  const log = createLog(settings);
+  try {
+    await serveThisRepository(invocation);
+    const target = (await configuredTarget()) ?? (await becomeWorker(home, log.info));
+    await (await import('../../worker/worker.js')).runWorker(home, target, settings);
+    return EXIT.done;
+  } catch (error) {
+    if (settings.format === 'json') log.error(messageOf(error));
+    throw error;
+  }
 };

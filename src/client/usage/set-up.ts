@@ -57,16 +57,27 @@ export const setUp: Record<string, CommandSpec> = {
   up: {
     summary: 'Start the local Temporal server and the worker',
     example: 'up --json',
+    options: { '--install': 'run the worker as a systemd or launchd user service, also after a reboot' },
     load: async () => (await runtime()).up,
   },
   down: {
     summary: 'Stop them; works go on at the next start',
     example: 'down',
+    options: { '--uninstall': 'also remove the user service' },
     load: async () => (await runtime()).down,
   },
   worker: {
     summary: 'Run the worker in the foreground',
+    description:
+      'Run the worker in the foreground. With --json it logs JSON lines. Ctrl-C lets running steps finish first.',
     example: 'worker',
     load: async () => (await runtime()).worker,
+  },
+  'completion <shell> [word...]': {
+    summary: 'Print the completion script for bash, zsh or fish',
+    description:
+      'Print the completion script for bash, zsh or fish. With words after "--", list what the last may become.',
+    example: 'completion fish > ~/.config/fish/completions/specloom.fish',
+    load: async () => (await import('../commands/completion.js')).completion,
   },
 };

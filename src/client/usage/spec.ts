@@ -11,6 +11,12 @@ export interface CommandSpec {
   load: () => Promise<Handler>;
 }
 
+export const GLOBAL_OPTIONS = {
+  '-C <dir>': 'run as if started in this folder',
+  '--json': 'print the result as JSON',
+  '--verbose': 'show stack traces',
+};
+
 export const budget = {
   '--budget-usd <dollars>': 'the most that the work may cost in all',
   '--budget-runs <count>': 'the most agent runs that it may use in all',
