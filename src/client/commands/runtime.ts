@@ -67,8 +67,11 @@ export const down: Handler = async (invocation) => {
   const stopped = await stopRuntime(home);
   const { endLeftovers } = await import('../../adapters/processes/supervised.js');
   for (const repo of await listFolder(join(home, 'repos'))) {
-    const works = join(home, 'repos', repo, 'works');
-    for (const id of await listFolder(works)) await endLeftovers(join(works, id, 'runs'));
+    const folder = join(home, 'repos', repo);
+    for (const kind of ['works', 'flows']) {
+      for (const id of await listFolder(join(folder, kind)))
+        await endLeftovers(join(folder, kind, id, 'runs'));
+    }
   }
   const lines = [
     stopped.server || stopped.worker
