@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import getPort, { clearLockedPorts } from 'get-port';
 import { endGroup, isRunning } from '../adapters/processes/identity.js';
 import { readTail } from '../formats/files.js';
@@ -9,16 +10,27 @@ import { ensureTemporal } from './temporal-bin.js';
 
 type Server = NonNullable<Runtime['server']>;
 
+const PORT_MS = 5000;
+
 const serverLog = (home: string) => join(home, 'server.log');
+
+function free(port: number | undefined): Promise<number> {
+  // The library withholds a port that it has lately given out, and all who are connected expect the same one again.
+  if (port) clearLockedPorts();
+  return getPort({ host: '127.0.0.1', ...(port && { port }) });
+}
+
+/** A server that was killed can count as ended before it has let go of its port. */
+async function awaitPortOf({ port }: Server): Promise<void> {
+  const deadline = Date.now() + PORT_MS;
+  while ((await free(port)) !== port && Date.now() < deadline) await sleep(50);
+}
 
 async function startServer(
   home: string,
   bin: string,
   wanted: { port?: number; uiPort?: number },
 ): Promise<Server> {
-  // The library withholds a port that it has lately given out, and all who are connected expect the same one again.
-  clearLockedPorts();
-  const free = (port: number | undefined) => getPort({ host: '127.0.0.1', ...(port && { port }) });
   const ports = { port: await free(wanted.port), uiPort: await free(wanted.uiPort), bin };
   const identity = await startInBackground({
     name: 'Temporal server',
@@ -48,9 +60,10 @@ async function startServer(
 }
 
 export async function ensureServer(home: string, progress: Progress): Promise<Server> {
-  const { server } = await readRuntime(home);
+  const { server, down } = await readRuntime(home);
   if (server && (await isServing(server))) return server;
   if (server) await endGroup(server);
+  if (server && !down) await awaitPortOf(server);
   const bin = await ensureTemporal(progress);
   progress('Starting the local Temporal server');
   return startServer(home, bin, server ?? { port: 7233, uiPort: 8233 }).catch(async (error: unknown) => {
@@ -65,6 +78,7 @@ export function reviveServer(home: string, progress: Progress): Promise<void> {
     const { server, down } = await readRuntime(home);
     if (!server || down || (await isRunning(server))) return;
     progress('The Temporal server has ended; starting it again');
+    await awaitPortOf(server);
     await startServer(home, server.bin, server);
   });
 }

@@ -1,10 +1,12 @@
 import { existsSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { readStatus } from '../../src/adapters/git/changes.js';
 import { gitIn } from '../../src/adapters/git/git.js';
 import { fetchRemote, push } from '../../src/adapters/git/remote.js';
 import { writeWhole } from '../../src/formats/whole.js';
-import { readRuntime, reviveServer } from '../../src/worker/runtime.js';
+import { reviveServer } from '../../src/worker/local-server.js';
+import { readRuntime } from '../../src/worker/runtime-file.js';
 import { baseEnv, createProject, execute, scratch } from '../support/project.js';
 import { homeWithOwnPorts, victimsIn } from './victims.js';
 
@@ -57,10 +59,12 @@ test.each(['push', 'fetch'])(
   },
 );
 
-test('a server that dies twice in a row keeps its port, where its worker and its followers are', async () => {
+test('a server that dies slowly, and then again, keeps its port, where its worker and its followers are', async () => {
   const home = scratch('home');
   const { port } = await homeWithOwnPorts(home);
   const ports = [];
+  const dying = createServer().listen(port, '127.0.0.1');
+  setTimeout(() => dying.close(), 500);
   while (ports.length < 2) {
     await reviveServer(home, () => undefined);
     ports.push((await readRuntime(home)).server.port);

@@ -3,7 +3,7 @@ import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import getPort, { portNumbers } from 'get-port';
 import { identify, isRunning } from '../../src/adapters/processes/identity.js';
-import { readRuntime } from '../../src/worker/runtime.js';
+import { readRuntime } from '../../src/worker/runtime-file.js';
 import { baseEnv, writeFiles } from '../support/project.js';
 import { KILLS } from './faults.js';
 
