@@ -5,7 +5,7 @@ import { scratch } from '../support/project.js';
 /** Looks before a write: the file in `dist/`, the look, and what stands there without it. */
 export const GUARDS = {
   commit: ['activities/commit.js', /if \(done\)/, 'if (false)'],
-  receipt: ['adapters/agents/run.js', /await recover\(\{ folder, hasFinished \}\)/, 'undefined'],
+  receipt: ['adapters/agents/run.js', /await recover\(.*\)/, 'undefined'],
 };
 
 /** A copy of the built package, which no rebuild disturbs, with a guard taken out if one is named. Returns its CLI. */
