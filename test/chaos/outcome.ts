@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { diffLines } from 'diff';
+import { listFolder } from '../../src/formats/files.js';
 import { snapshot } from '../docs/project.js';
 import { baseEnv, execute } from '../support/project.js';
 
@@ -29,10 +30,14 @@ const gitLines = async (...args) => (await git(...args)).split('\n').filter(Bool
 /** All that a run has left. `things` are counted; `texts` are compared. */
 export async function outcomeOf({ project, github, commentIds, folder }) {
   const { dir, origin, env } = project;
+  // A backup is named for its second, with a number if it shares that with another.
+  const backups = await listFolder(join(dir, 'tmp/backup'));
+  const ranked = (text) =>
+    backups.reduceRight((result, name, at) => result.replaceAll(`backup/${name}`, `backup/${at}`), text);
   const plain = (text) =>
     VARYING.reduce(
       (result, [pattern, stand]) => result.replace(pattern, stand),
-      text.replaceAll(dirname(dir), '<project>').replaceAll(env.SPECLOOM_HOME, '<home>'),
+      ranked(text).replaceAll(dirname(dir), '<project>').replaceAll(env.SPECLOOM_HOME, '<home>'),
     );
   const [commits, texts] = [[], {}];
   for (const [place, cwd] of Object.entries({ local: dir, ...(github && { remote: origin }) })) {
