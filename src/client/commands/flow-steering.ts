@@ -37,7 +37,7 @@ async function flowMeant(invocation: Invocation, command: Command): Promise<Flow
   const open = flows.filter((flow) => !hasEnded(flow) && !flow.idle);
   if (args.length > textsOf(command))
     return flows.find(({ id }) => args.some((arg) => arg.toLowerCase() === id));
-  if (open.length === 0) return lastFlow(invocation, command, flows);
+  if (open.length === 0) return lastFlow(invocation, command, flows.filter(hasEnded));
   const found = await findWork(invocation, textsOf(command)).catch(() => undefined);
   if (found && !hasEnded(found.work.status)) return undefined;
   if (open.length > 1)
