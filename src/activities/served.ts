@@ -1,4 +1,5 @@
 import { Context, getClient } from '@temporalio/activity';
+import proto from '@temporalio/proto';
 import type { Repository } from '../adapters/git/repository.js';
 import { registeredPaths } from '../formats/host.js';
 import { inputError, SpecloomError } from '../model/errors.js';
@@ -6,9 +7,6 @@ import { repositoryQueue, type Elsewhere, type Host } from '../model/hosts.js';
 import { remoteIdentity } from '../model/names.js';
 import { TASK_QUEUE } from '../model/temporal.js';
 import { registeredRepository } from './workspace.js';
-
-/** `TASK_QUEUE_TYPE_ACTIVITY` */
-const OF_ACTIVITIES = 2;
 
 /** The registered repositories that are still there. */
 export async function servedRepositories(home: string): Promise<Repository[]> {
@@ -42,7 +40,7 @@ export async function rootOrElsewhere(
     const { pollers } = await workflowService.describeTaskQueue({
       namespace: options.namespace,
       taskQueue: { name: repositoryQueue(repo) },
-      taskQueueType: OF_ACTIVITIES,
+      taskQueueType: proto.temporal.api.enums.v1.TaskQueueType.TASK_QUEUE_TYPE_ACTIVITY,
     });
     if (pollers.length === 0) throw error;
     return { elsewhere: { host: null, root: null, remote: repo, takeoverMs: null } };

@@ -30,7 +30,9 @@ export async function serveRepositories(
   const end = (worker: Worker) => worker.getState() === 'RUNNING' && worker.shutdown();
   let looking = look();
   await looking;
-  const timer = setInterval(() => (looking = looking.then(look).catch(failed)), LOOK_MS);
+  const timer = setInterval(() => {
+    looking = looking.then(look).catch(failed);
+  }, LOOK_MS);
   return async () => {
     clearInterval(timer);
     await looking;

@@ -1,6 +1,5 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { flowFolder } from '../../src/formats/home.js';
 import { createProject } from '../support/project.js';
 import { recordHistory } from '../support/temporal.js';
 
@@ -38,10 +37,7 @@ test('a quick task is planned, approved, reviewed, committed and remembered', as
   expect(read(project, '.specs/quick/001-add-the-part/SUMMARY.md')).toContain('feat(partt1)');
   expect(read(project, '.specs/project/STATE.md')).toMatch(/\| 0*1 \| Add the part /);
   await recordHistory('quick', done.workflowId);
-  const implementing = readdirSync(
-    flowFolder(project.env.SPECLOOM_HOME, project.dir, done.id) + '/runs',
-  ).find((run) => run.includes('implement'));
-  expect((await project.run('logs', '--run', implementing)).stdout).toContain('Did implement-T1.');
+  expect((await project.run('logs', '--run', '006-implement-T1')).stdout).toContain('Did implement-T1.');
 
   for (const { prompt } of project.runs().slice(2))
     expect(prompt).not.toMatch(/\bspec\b|cleanup|feature|language is general/i);

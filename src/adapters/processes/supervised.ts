@@ -71,7 +71,10 @@ async function endLeftover(folder: string): Promise<void> {
 
 /** Ends whatever still runs in the folders below this one. */
 export async function endLeftovers(parent: string): Promise<void> {
-  const files = await glob(['*/process.json', '*/*/process.json'], { cwd: parent, absolute: true });
+  const files = await glob(['*/process.json', '*/*/process.json', '*/*/*/process.json'], {
+    cwd: parent,
+    absolute: true,
+  });
   await Promise.all(files.map((file) => endLeftover(dirname(file))));
 }
 

@@ -49,7 +49,7 @@ async function steer(invocation: Invocation, command: Command, stored: FlowStatu
   const { options, args } = invocation;
   const [home, id, root] = [specloomHome(), stored.id ?? '', stored.repo];
   if (options.run !== undefined) {
-    await showRun(invocation, workStore(home, root, id, true).runs, options.run);
+    await showRun(invocation, workStore(home, root, id, true), options.run, true);
     return EXIT.done;
   }
   if (command === 'logs') {

@@ -1,9 +1,9 @@
-import { join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { glob } from 'tinyglobby';
 import { listFolder, readTail } from '../../formats/files.js';
 import type { LogLine } from '../../formats/journal.js';
-import { workStore } from '../../formats/work/store.js';
+import { workStore, type WorkStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
 import { hasEnded, type State } from '../../model/work.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
@@ -14,18 +14,30 @@ import { taskLogs } from './task-logs.js';
 const POLL_MS = 500;
 const MAX_BYTES = 1 << 20;
 
-/** `folder` holds the runs of a work or a flow. */
-export async function showRun(invocation: Invocation, folder: string, name: string): Promise<void> {
-  const runs = await listFolder(folder);
-  const run = runs.find((one) => one === name || Number.parseInt(one, 10) === Number(name));
-  if (run === undefined)
+/** Of a work, or of a flow, which has a folder of runs for each run of its workflow. */
+export async function showRun(
+  invocation: Invocation,
+  store: Pick<WorkStore, 'runs'>,
+  name: string,
+  isFlow = false,
+): Promise<void> {
+  const paths = await glob(isFlow ? '*/*' : '*', {
+    cwd: store.runs,
+    onlyDirectories: true,
+    expandDirectories: false,
+  });
+  const folders = paths.sort().map((path) => resolve(store.runs, path));
+  const runs = folders.map((folder) => basename(folder));
+  const at = runs.findLastIndex((one) => one === name || Number.parseInt(one, 10) === Number(name));
+  const [run, folder] = [runs[at], folders[at]];
+  if (folder === undefined)
     throw inputError(`There is no run "${name}". The runs are: ${runs.join(', ') || 'none yet'}`);
   const names = await glob(['prompt.md', 'answer.md', '**/stdout', '**/stderr', 'hook.log', 'undone.patch'], {
-    cwd: join(folder, run),
+    cwd: folder,
   });
   const read = async (file: string) => ({
-    file: join(folder, run, file),
-    text: await readTail(join(folder, run, file), MAX_BYTES),
+    file: join(folder, file),
+    text: await readTail(join(folder, file), MAX_BYTES),
   });
   const files = (await Promise.all(names.sort().map(read))).filter(({ text }) => text !== '');
   invocation.result({ run, files }, files.map(({ file, text }) => `==> ${file} <==\n${text}`).join('\n'));
@@ -55,7 +67,7 @@ export const logs: Handler = async (invocation) => {
   const { options } = invocation;
   const store = workStore(project.home, project.repository.root, work.id);
   if (options.run !== undefined) {
-    await showRun(invocation, store.runs, options.run);
+    await showRun(invocation, store, options.run);
     return EXIT.done;
   }
   const events = await printLog(invocation, store, work.status);

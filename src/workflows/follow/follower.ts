@@ -232,7 +232,8 @@ export class Follower {
       if (isCancellation(error)) throw error;
       stayAt(before);
       if (kindOf(error) === 'input') this.stop();
-      return this.panel.say(causeOf(error));
+      this.panel.say(causeOf(error));
+      return;
     }
     this.panel.update({ repo: this.opened.ref.repo });
     await this.begin();
