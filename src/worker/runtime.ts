@@ -112,7 +112,7 @@ async function startAsService(
     return { target, before: worker };
   });
   progress(`Starting the worker through ${service.manager}`);
-  for (let [askedAt, deadline] = [0, Date.now() + START_MS]; Date.now() < deadline; ) {
+  for (let [askedAt, deadline] = [0, Date.now() + START_MS]; Date.now() < deadline;) {
     await sleep(50);
     const runtime = await readRuntime(home);
     if (await isCurrent(runtime, target)) return target;

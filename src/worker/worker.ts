@@ -90,7 +90,7 @@ export async function runWorker(
       taskQueue,
       workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
       sinks: journal(home, log),
-      // Each costs about 2 MB, and one that is dropped is only replayed.
+      // Each holds memory while it waits, and one that is dropped is only replayed.
       maxCachedWorkflows: 50,
       // This decides how soon a new worker gets a dead one's works.
       stickyQueueScheduleToStartTimeout: '2 seconds',
