@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readStatus } from '../adapters/git/changes.js';
 import { withRepositoryLock } from '../adapters/git/checkout.js';
+import type { Repository } from '../adapters/git/repository.js';
 import { workById, type FoundWork } from '../adapters/git/works.js';
 import { premisesOf, type Premises } from '../adapters/settings.js';
 import { gitHubOf, requireGitHub } from '../adapters/trackers/registry.js';
@@ -34,11 +35,11 @@ async function requireOpen({ reach }: Premises, { record }: FoundWork): Promise<
 
 export async function openFollowing(
   home: string,
-  { repo, work, yes }: FollowInput,
+  repository: Repository,
+  { work, yes }: Pick<FollowInput, 'work' | 'yes'>,
   signal: AbortSignal,
   hosting?: Hosting,
 ) {
-  const repository = await registeredRepository(home, repo);
   const { root, identity } = repository;
   const known = workById(await worksFor(home, repository, hosting), work);
   if (hosting?.lost.length) await requireOpen(await premisesOf(home, repository), known);

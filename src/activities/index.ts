@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import type { Repository } from '../adapters/git/repository.js';
 import { premisesOf, type Premises } from '../adapters/settings.js';
 import type { FlowInput } from '../model/flow.js';
 import { isElsewhere, type Elsewhere, type Host } from '../model/hosts.js';
@@ -39,7 +40,7 @@ import { advanceSchedule, type Advance } from './schedule/advance.js';
 import { concludeEntry, tidyUp } from './schedule/conclude.js';
 import { adoptSchedule } from './schedule/copy.js';
 import { extendSchedule, identify, notifyOfBatch, settleTerms } from './schedule/open.js';
-import { rootOrElsewhere, servedRepository } from './served.js';
+import { servedOrElsewhere, servedRepository } from './served.js';
 import { judgeStep } from './step-kpi.js';
 import { taskBriefing } from './tasks/briefing.js';
 import { loopActivities } from './tasks/index.js';
@@ -82,17 +83,17 @@ export function createActivities({ home, host, isSearchable, shutdown }: Depende
   /** A workflow's first activity, which any machine may get. */
   async function opening<Result extends object>(
     repo: string,
-    open: (root: string) => Promise<Result | Elsewhere>,
+    open: (repository: Repository) => Promise<Result | Elsewhere>,
   ) {
-    const root = await rootOrElsewhere(home, host, repo);
-    const result = typeof root === 'string' ? await open(root) : root;
+    const served = await servedOrElsewhere(home, host, repo);
+    const result = isElsewhere(served) ? served : await open(served);
     return isElsewhere(result) ? result : { ...result, searchable: await isSearchable() };
   }
 
   return {
     openWork: durable((signal, input: WorkInput, held: string[], lost: string[] = []) =>
-      opening<Opening>(input.repo, (repo) =>
-        openWork(home, { ...input, repo }, held, signal, host && { host, lost }),
+      opening<Opening>(input.repo, (repository) =>
+        openWork(home, repository, { ...input, repo: repository.root }, held, signal, host && { host, lost }),
       ),
     ),
     keepJournal: onWork(keepJournal),
@@ -124,10 +125,11 @@ export function createActivities({ home, host, isSearchable, shutdown }: Depende
 
     openFollowing: durable(
       (signal, name: string, work: string, more?: { lost: string[]; yes?: boolean | undefined }) =>
-        opening<Followed>(name, (repo) =>
+        opening<Followed>(name, (repository) =>
           openFollowing(
             home,
-            { repo, work, yes: more?.yes },
+            repository,
+            { work, yes: more?.yes },
             signal,
             host && { host, lost: more?.lost ?? [] },
           ),
@@ -138,9 +140,7 @@ export function createActivities({ home, host, isSearchable, shutdown }: Depende
     removeWorktree: onWork(removeWorktree),
 
     identify: durable((_signal, repo: string) =>
-      opening(repo, async (root) =>
-        identify(await premisesOf(home, await servedRepository(home, root)), host),
-      ),
+      opening(repo, async (repository) => identify(await premisesOf(home, repository), host)),
     ),
     isGone: durable((_signal, repo: string) => Promise.resolve(!existsSync(repo))),
     extendSchedule: onRepository(extendSchedule),

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { withRepositoryLock } from '../adapters/git/checkout.js';
 import { resolveBase } from '../adapters/git/remote.js';
-import { commitOf, openRepository, requireIdentity } from '../adapters/git/repository.js';
+import { commitOf, openRepository, requireIdentity, type Repository } from '../adapters/git/repository.js';
 import { workById, workForTicket } from '../adapters/git/works.js';
 import { endLeftovers } from '../adapters/processes/supervised.js';
 import { reachOf, readSettings } from '../adapters/settings.js';
@@ -27,7 +27,7 @@ import { adoptRemote } from './remote.js';
 import { reopenWork } from './reopen.js';
 import { abortCutMerge } from './restack.js';
 import { bringHere, fence, worksFor, type Hosting } from './takeover.js';
-import { openWorkspace, recordOf, registeredRepository, type Workspace } from './workspace.js';
+import { openWorkspace, recordOf, type Workspace } from './workspace.js';
 
 /** The part of a work's settings that its workflow needs. */
 export interface Rules {
@@ -129,13 +129,13 @@ async function describeOpened(
 /** Finds or creates the work that an input names. `held` lists the workflow ids that the caller owns, its own first. */
 export async function openWork(
   home: string,
+  repository: Repository,
   input: WorkInput,
   held: string[],
   signal: AbortSignal,
   hosting?: Hosting,
 ): Promise<Opening | Elsewhere> {
   const [workflowId = ''] = held;
-  const repository = await registeredRepository(home, input.repo);
   const { root, identity } = repository;
   const works = await worksFor(home, repository, hosting);
   const { source, assignment } = input;

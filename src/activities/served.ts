@@ -25,14 +25,14 @@ export async function servedRepository(home: string, repo: string): Promise<Repo
   );
 }
 
-/** The root of the repository, unless this machine lacks it and another has it. */
-export async function rootOrElsewhere(
+/** The repository, unless this machine lacks it and another has it. */
+export async function servedOrElsewhere(
   home: string,
   host: Host | undefined,
   repo: string,
-): Promise<string | Elsewhere> {
+): Promise<Repository | Elsewhere> {
   try {
-    return (await servedRepository(home, repo)).root;
+    return await servedRepository(home, repo);
   } catch (error) {
     if (!host || !(error instanceof SpecloomError) || Context.current().info.taskQueue !== TASK_QUEUE)
       throw error;

@@ -13,7 +13,7 @@ import { withLock } from '../formats/lock.js';
 import { recordPath } from '../formats/work/layout.js';
 import { workStore } from '../formats/work/store.js';
 import { blocked, inputError, messageOf, transient } from '../model/errors.js';
-import { onHost, whereaboutsOn, type Elsewhere, type Host } from '../model/hosts.js';
+import { onHost, otherHostOf, whereaboutsOn, type Elsewhere, type Host } from '../model/hosts.js';
 import { dueNext } from '../model/record.js';
 import type { WorkInput } from '../model/work.js';
 import { commitOnce, settlePending } from './commit.js';
@@ -49,7 +49,7 @@ export async function wasTakenOver(
   host: Host,
 ): Promise<boolean> {
   const works = await worksFor(home, repository, { host, lost: [] });
-  return ![undefined, host.name].includes(works.find(({ id }) => id === ref.id)?.record?.git.host);
+  return otherHostOf(works.find(({ id }) => id === ref.id)?.record, host.name) !== undefined;
 }
 
 const othersOf = ({ host, lost }: Hosting) => lost.filter((name) => name !== host.name);
@@ -142,12 +142,11 @@ export async function bringHere(
       `${ticket.host} does not answer, and ${repository.root} on ${host.name} lacks its text of .wf/tickets/${id}.md. Put the file there, then run: specloom batch resume`,
     );
   }
-  // A work's round and its follower may both come here at once.
+  // A work's round and its follower may both come here at once, so the record is read again under the lock.
   return withLock(join(workStore(home, repository.root, known.id).folder, 'takeover'), async () => {
     const [pushed] = await pushedWorks(repository, [known]);
-    const owner = (pushed ?? known).record.git.host;
-    const isOthers = owner !== undefined && owner !== host.name;
-    if (isOthers && !lost.includes(owner)) return at(owner);
+    const owner = otherHostOf((pushed ?? known).record, host.name);
+    if (owner !== undefined && !lost.includes(owner)) return at(owner);
     const isSettled = pushed?.record.git.host === host.name || othersOf(hosting).length === 0;
     return isSettled
       ? { work: known, notes: [] }

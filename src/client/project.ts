@@ -6,6 +6,7 @@ import { register } from '../formats/host.js';
 import { activeWork } from '../formats/work/records.js';
 import { storedContexts, workStore, type WorkContext } from '../formats/work/store.js';
 import { inputError } from '../model/errors.js';
+import { otherHostOf } from '../model/hosts.js';
 import { sourceOf } from '../model/record.js';
 import { blankStatus, recordedStatus } from '../model/status.js';
 import { hasEnded, type WorkStatus } from '../model/work.js';
@@ -24,11 +25,37 @@ export async function openProject({ cwd }: Invocation): Promise<Project> {
   return { home, repository };
 }
 
-/** On a configured server, those of other machines too. */
-export async function worksOf({ home, repository }: Project): Promise<KnownWork[]> {
-  if (!(await configuredTarget())) return listWorks(home, repository);
-  const { listSharedWorks } = await import('../adapters/git/shared-works.js');
-  return (await listSharedWorks(home, repository, (await readHost(home))?.name)).works;
+/** On a configured server, those of other machines too, which are known only after a fetch. */
+export async function worksOf(
+  { progress }: Pick<Invocation, 'progress'>,
+  project: Project,
+  { fetch = false } = {},
+): Promise<KnownWork[]> {
+  const { home, repository } = project;
+  const isShared = Boolean(await configuredTarget());
+  if (!isShared && !fetch) return listWorks(home, repository);
+  const { works, unfetched } = await (await import('./fetched-works.js')).fetchWorks(project, isShared);
+  if (unfetched) progress(`warning: could not fetch, so only what is here is used: ${unfetched}`);
+  return works;
+}
+
+interface Survey {
+  project: Project;
+  works: KnownWork[];
+}
+
+const surveys = new WeakMap<Invocation, Promise<Survey>>();
+
+/** The works as they were when the command first asked, so that it lists and fetches them once. */
+export function surveyOf(invocation: Invocation, how?: { fetch: boolean }): Promise<Survey> {
+  const survey =
+    surveys.get(invocation) ??
+    openProject(invocation).then(async (project) => ({
+      project,
+      works: await worksOf(invocation, project, how),
+    }));
+  surveys.set(invocation, survey);
+  return survey;
 }
 
 export interface Work extends FoundWork {
@@ -45,7 +72,9 @@ export async function describeWork({ home, repository }: Project, { id, record }
   const store = workStore(home, repository.root, id);
   const { host } = record.git;
   const isElsewhere =
-    host !== undefined && host !== (await readHost(home))?.name && Boolean(await configuredTarget());
+    host !== undefined &&
+    otherHostOf(record, (await readHost(home))?.name) !== undefined &&
+    Boolean(await configuredTarget());
   const [context, saved] = isElsewhere ? [] : await Promise.all([store.context.read(), store.status()]);
   const owner = ownerId(repository.identity, sourceOf(record, id));
   const workflowIds = [...new Set([context?.workflowId ?? owner, owner])];
@@ -75,10 +104,9 @@ export async function defaultWork(
 export async function findWork(
   invocation: Invocation,
   texts = 0,
+  args = invocation.args,
 ): Promise<{ project: Project; work: Work; rest: string[] }> {
-  const project = await openProject(invocation);
-  const works = await worksOf(project);
-  const { args } = invocation;
+  const { project, works } = await surveyOf(invocation);
   const named = args.findLastIndex((arg) => works.some(({ id }) => id.toLowerCase() === arg.toLowerCase()));
   const ofTicket = (id: string) =>
     works.filter((work) => work.record && sourceOf(work.record, work.id).id === id);

@@ -27,6 +27,10 @@ const OTHER_RELATION =
   /\b(?:none|n\/a|blocks|blocking|related|see also|impacts|closes|fixes|part of|duplicates?)\b|\.\s/i;
 const BULLET = /^\s*(?:[-*+•]|\d+[.)])\s+(?:\[[ xX]\]\s*)?/;
 
+/** A phrase's list ends at the phrase this many further on, so that a line of thousands is read in linear time. */
+const REACH = 8;
+const LABEL = new RegExp(String.raw`^[*_\s]*${PHRASE.source}[*_\s:：]*$`, 'i');
+
 function mentionOf({ groups = {} }: RegExpMatchArray): Mention | undefined {
   const { linked, linkedId, browsed, repo = linked, repoId = linkedId, hash, name = browsed } = groups;
   if (repo && repoId) return { kind: 'issue', id: repoId, repo };
@@ -82,6 +86,7 @@ function listBelow(lines: string[], at: number): Mention[] {
     }
     const isItem = BULLET.test(line);
     if (/^\s*(?:#+\s|\*\*[^*]+(?::\*\*|\*\*:))/.test(line) || (begun && afterGap && !isItem)) break;
+    if (LABEL.test(line) && !BULLET.test(label)) break;
     if (BULLET.test(label) && indentOf(line) <= indentOf(label)) break;
     found.push(...(isItem ? allIn(line.replace(BULLET, '')) : leadingIn(line)));
     [begun, afterGap] = [true, false];
@@ -99,10 +104,10 @@ export function readDependencies(body: string, patterns: string[] = []): Mention
   const comparesStates = /^(?:(?!\w).)*before[*_]*[:：]/im.test(text);
   const lines = text.split('\n');
   const stated = lines.flatMap((line, at) =>
-    [...line.matchAll(PHRASE)].flatMap(({ 0: phrase, index }) => {
+    [...line.matchAll(PHRASE)].flatMap(({ 0: phrase, index }, nth, phrases) => {
       if (DENIED.test(line.slice(Math.max(0, index - 40), index))) return [];
       const [, colon, rest = ''] =
-        /^[*_\s]*([:：])?[*_\s]*(.*)$/.exec(line.slice(index + phrase.length)) ?? [];
+        /^[*_\s]*([:：])?[*_\s]*(.*)$/.exec(line.slice(index + phrase.length, phrases[nth + REACH]?.index)) ?? [];
       if (rest.trim() === '') return listBelow(lines, at);
       if (phrase.toLowerCase() === 'after') return comparesStates ? leadingIn(rest) : idsIn(rest);
       return colon ? allIn(rest) : leadingIn(rest);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { remoteIdentity } from './names.js';
+import type { WorkRecord } from './record.js';
 import { TASK_QUEUE } from './temporal.js';
 
 export const hostName = z
@@ -32,6 +33,10 @@ export interface Elsewhere {
 }
 
 export const isElsewhere = (result: object): result is Elsewhere => 'elsewhere' in result;
+
+/** The machine that has a work, unless that is this one or the record names none. */
+export const otherHostOf = (record: WorkRecord | undefined, own: string | undefined) =>
+  record?.git.host === own ? undefined : record?.git.host;
 
 interface Clone {
   root: string;

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import Long from 'long';
 import { createActivities } from '../activities/index.js';
@@ -55,6 +56,8 @@ export async function runWorker(
 ): Promise<void> {
   const { address, namespace, options, ui } = target;
   const log = createLog(settings);
+  // Where memory is plentiful, V8 lets a heap reach four times what is in use before it collects.
+  setFlagsFromString('--heap-growing-percent=25');
   runGitWith(gitRunner());
   installTelemetry(settings, log);
   const connection = await NativeConnection.connect({ address, ...options }).catch(unreachable(target));
@@ -90,8 +93,8 @@ export async function runWorker(
       taskQueue,
       workflowBundle: { codePath: packagePath('dist/workflow-bundle.js') },
       sinks: journal(home, log),
-      // Each holds memory while it waits, and one that is dropped is only replayed.
-      maxCachedWorkflows: 50,
+      // Each holds over 2 MB while it waits, and one that is dropped is only replayed.
+      maxCachedWorkflows: 40,
       // This decides how soon a new worker gets a dead one's works.
       stickyQueueScheduleToStartTimeout: '2 seconds',
     });

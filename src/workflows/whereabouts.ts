@@ -10,8 +10,10 @@ export type Route = Pick<ActivityOptions, 'taskQueue' | 'scheduleToStartTimeout'
 let present: Whereabouts | undefined;
 
 /** `undefined` on the local runtime, whose one worker has everything. */
-export const whereabouts = () =>
-  present ?? whereaboutsSchema.safeParse(workflowInfo().memo?.whereabouts).data;
+export function whereabouts(): Whereabouts | undefined {
+  const given = workflowInfo().memo?.whereabouts;
+  return present ?? (given === undefined ? undefined : whereaboutsSchema.safeParse(given).data);
+}
 
 export function stayAt(place: Whereabouts | undefined): void {
   present = place;

@@ -30,6 +30,8 @@ test.each([
   ['Depends on #login-form', '#login-form'],
   ['Depends\u00A0on\u00A0#3', '#3'],
   ['Depends on #3\n\nBlocked by #3', '#3'],
+  ['Depends on: #3 (which requires a key), #4', '#3 #4'],
+  ['Depends on:\n- #3\nBlocked by:\n- #4', '#3 #4'],
 ])('%j depends on %s', (body, expected) => expect(read(body)).toBe(expected));
 
 test.each([

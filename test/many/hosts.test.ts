@@ -236,6 +236,23 @@ test(
   SLOW,
 );
 
+test(
+  'a command fetches once, and says so when it cannot',
+  async () => {
+    const { project, a } = await cluster();
+    await a.start();
+    await a.run('start', 'local=1');
+    const calls = join(scratch(), 'calls');
+    a.git('config', 'remote.origin.uploadpack', `echo >> ${calls}; false`);
+    const { state, stderr } = await a.json('stop');
+    expect(state).toBe('stopped');
+    expect(stderr).toContain('warning: could not fetch');
+    expect(readFileSync(calls, 'utf8')).toBe('\n');
+    expect(project.runs('implement-1')).toEqual([]);
+  },
+  SLOW,
+);
+
 test.each([
   [{ SPECLOOM_HOST: 'my host' }, 'SPECLOOM_HOST'],
   [{ SPECLOOM_TAKEOVER_SECONDS: '5m' }, 'SPECLOOM_TAKEOVER_SECONDS: expected a number of seconds, or off'],

@@ -10,7 +10,7 @@ import { ownerId } from '../../formats/home.js';
 import { validate } from '../../formats/json.js';
 import { workStore } from '../../formats/work/store.js';
 import { messageOf, SpecloomError, transient } from '../../model/errors.js';
-import { onHost, whereaboutsOn, type Host, type Whereabouts } from '../../model/hosts.js';
+import { onHost, otherHostOf, whereaboutsOn, type Host, type Whereabouts } from '../../model/hosts.js';
 import { sourceOf } from '../../model/record.js';
 import { TAKE_IN_FEEDBACK } from '../../model/requests.js';
 import type { Entry, Schedule, Scheduled } from '../../model/schedule.js';
@@ -153,7 +153,7 @@ export async function chooseLaunches(
     const work = workForTicket(works, { ...entry.source, title: undefined });
     const launch = { entry: id, workflowId: ownerId(identity, entry.source), counts: !entry.auto };
     const store = work && workStore(home, root, work.id);
-    const isElsewhere = host && ![undefined, host.name].includes(work?.record.git.host);
+    const isElsewhere = host && otherHostOf(work?.record, host.name) !== undefined;
     const last = isElsewhere ? launch.workflowId : (await store?.context.read())?.workflowId;
     if (work && last && (await isRunning(last))) {
       const status = await (isElsewhere ? handleOf(last).query<WorkStatus>('status') : store?.status());

@@ -1,3 +1,4 @@
+import { otherHostOf } from '../../model/hosts.js';
 import { withRepositoryLock } from './checkout.js';
 import { fetchRemote, type HostToken } from './remote.js';
 import type { Repository } from './repository.js';
@@ -20,7 +21,7 @@ export async function listSharedWorks(
   const pushed = await pushedWorks(repository, known);
   const works = known.map((work, at) => {
     const theirs = pushed[at];
-    return theirs?.record.git.host === undefined || theirs.record.git.host === host ? work : theirs;
+    return theirs && otherHostOf(theirs.record, host) !== undefined ? theirs : work;
   });
   return { works, unfetched };
 }

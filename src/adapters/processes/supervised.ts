@@ -53,7 +53,7 @@ code=$?
 [ -n "$interrupted" ] || echo "$code" >"$folder/receipt"
 kill -KILL 0`;
 
-export async function readReceipt(folder: string): Promise<Receipt | undefined> {
+async function readReceipt(folder: string): Promise<Receipt | undefined> {
   const path = join(folder, 'receipt');
   const word = (await readTail(path, 100)).trim();
   if (word === '') return undefined;

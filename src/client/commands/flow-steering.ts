@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { listWorks } from '../../adapters/git/works.js';
 import { specloomHome } from '../../formats/home.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { flowJournal, storedFlows } from '../../formats/journal.js';
@@ -9,8 +8,8 @@ import type { FlowStatus } from '../../model/flow.js';
 import { hasEnded } from '../../model/work.js';
 import { attendFlow, reportFlow, rootOf } from '../flows.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
-import { findWork, openProject } from '../project.js';
-import { connect, watch } from '../session.js';
+import { findWork, openProject, surveyOf } from '../project.js';
+import { connect, statusNow, watch } from '../session.js';
 import { printLog, showRun } from './logs.js';
 
 type Command = 'status' | 'logs' | 'approve' | 'reject' | 'answer' | 'pause' | 'resume' | 'stop';
@@ -23,8 +22,8 @@ const lastActive = ({ events }: Pick<FlowStatus, 'events'>) => events.at(-1)?.at
 async function lastFlow(invocation: Invocation, command: Command, flows: FlowStatus[]) {
   const last = flows.toSorted((one, other) => lastActive(one).localeCompare(lastActive(other))).at(-1);
   if (!last) return undefined;
-  const project = await openProject(invocation).catch(() => undefined);
-  if (!project || (await listWorks(project.home, project.repository)).length === 0) return last;
+  if (!(await openProject(invocation).catch(() => undefined))) return last;
+  if ((await surveyOf(invocation)).works.length === 0) return last;
   if (command !== 'status' && command !== 'logs') return undefined;
   const status = (await findWork(invocation).catch(() => undefined))?.work.status;
   return status && hasEnded(status) && lastActive(status) < lastActive(last) ? last : undefined;
@@ -77,7 +76,9 @@ async function steer(invocation: Invocation, command: Command, stored: FlowStatu
   const seen = command === 'status' ? undefined : await handle.send(command, payloads[command]);
   if (options.follow ?? options.watch)
     return reportFlow(invocation, await attendFlow(invocation, handle, id, seen), handle.link);
-  const status = await watch(invocation, handle, () => undefined, command === 'stop' ? hasEnded : () => true);
+  const status = await (command === 'stop'
+    ? watch(invocation, handle, () => undefined, hasEnded)
+    : statusNow(invocation, handle));
   reportFlow(invocation, status, handle.link);
   return EXIT.done;
 }

@@ -162,7 +162,7 @@ export const promote: Handler = async (invocation) => {
   const to = tracker.toLowerCase();
   if (to !== 'github' && to !== 'jira')
     throw inputError(`A work cannot be promoted to "${tracker}". Name github or jira.`);
-  const found = await findWork({ ...invocation, args });
+  const found = await findWork(invocation, 0, args);
   const { repository } = found.project;
   const reach = reachOf(repository, (await loadConfig(repository.root)).config);
   await requireLogin(reach, to);

@@ -21,7 +21,7 @@ async function targetsOf(
   const targets: string[] = [];
   for (const arg of invocation.args.length > 0 ? invocation.args : [undefined]) {
     if (arg === undefined || !/[*?]/.test(arg)) {
-      const { id, record } = (await findWork({ ...invocation, args: arg === undefined ? [] : [arg] })).work;
+      const { id, record } = (await findWork(invocation, 0, arg === undefined ? [] : [arg])).work;
       if (sourceOf(record, id).type !== 'github') throw noIssueFor(id);
       targets.push(id);
       continue;

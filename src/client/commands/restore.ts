@@ -1,30 +1,22 @@
 import { ensureCheckout, withRepositoryLock } from '../../adapters/git/checkout.js';
 import { gitIn } from '../../adapters/git/git.js';
-import { fetchRemote } from '../../adapters/git/remote.js';
-import { listWorks } from '../../adapters/git/works.js';
-import { reachOf } from '../../adapters/settings.js';
-import { hostTokenOf } from '../../adapters/trackers/registry.js';
 import { loadConfig } from '../../formats/config.js';
 import { hasEnded } from '../../model/work.js';
 import { answered, askChoice } from '../ask.js';
 import { EXIT, type Handler } from '../invocation.js';
-import { defaultWork, findWork, openProject } from '../project.js';
+import { defaultWork, findWork, surveyOf } from '../project.js';
 
 export const restore: Handler = async (invocation) => {
-  const project = await openProject(invocation);
-  const { home, repository } = project;
-  const { config } = await loadConfig(repository.root);
-  const unfetched = await fetchRemote(repository, undefined, hostTokenOf(reachOf(repository, config)));
-  if (unfetched) invocation.progress(`warning: could not fetch, so only what is here is used: ${unfetched}`);
+  const { project, works } = await surveyOf(invocation, { fetch: true });
+  const { config } = await loadConfig(project.repository.root);
 
   let { args } = invocation;
   if (args.length === 0 && invocation.interactive) {
-    const works = await listWorks(home, repository);
     const choices = Object.fromEntries(works.map(({ id }) => [id, id]));
     if (works.length > 0 && !(await defaultWork(project, works)))
       args = [answered(await askChoice('Which work?', choices))];
   }
-  const { work } = await findWork({ ...invocation, args });
+  const { work } = await findWork(invocation, 0, args);
   const { worktree, branch, base, remote } = await withRepositoryLock(project, () =>
     ensureCheckout({ ...project, config }, work),
   );

@@ -201,7 +201,7 @@ export async function startWork(
   if (!source) throw inputError(USAGE);
   let input: NewInput = { ...rest, source };
   const body = await readBody(invocation, input);
-  const found = workForTicket(await worksOf({ home, repository }), source);
+  const found = workForTicket(await worksOf(invocation, project), source);
   const work = found && (await describeWork(project, found));
   if (work)
     for (const change of await changedInput(project, work, input, body)) progress(`warning: ${change}`);

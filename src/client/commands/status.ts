@@ -51,9 +51,9 @@ async function askElsewhere(invocation: Invocation, works: Work[]): Promise<void
   await pMap(asked, ask, { concurrency: 16 }).finally(() => client.close());
 }
 
-async function overview(invocation: Invocation, project: Project) {
+async function overview(invocation: Invocation, project: Project, isFirst: boolean) {
   const root = rootOf(invocation);
-  const known = await worksOf(project);
+  const known = await worksOf(isFirst ? invocation : { progress: () => undefined }, project);
   const active = await defaultWork(project, known);
   const described = await Promise.all(
     known.flatMap((work) => (work.record ? [describeWork(project, work)] : [])),
@@ -93,8 +93,8 @@ async function overview(invocation: Invocation, project: Project) {
 const statusOfAll: Handler = async (invocation) => {
   const project = await openProject(invocation);
   const live = invocation.options.watch && invocation.interactive;
-  for (;;) {
-    const { works, flows, problems, text } = await overview(invocation, project);
+  for (let isFirst = true; ; isFirst = false) {
+    const { works, flows, problems, text } = await overview(invocation, project, isFirst);
     if (live) process.stdout.write(CLEAR_SCREEN);
     const isLast =
       !invocation.options.watch ||

@@ -57,7 +57,7 @@ const REQUIRE = /^require(?:_relative)?[ (]+['"][^'"]+['"]\)?\s*$/;
 const HOLDERS = /^(?:variable_declarator|pair|assignment(?:_expression)?|\w*field_definition|var_spec)$/;
 
 /** Some nodes take their line end with them. */
-export function spanOf({ startPosition, endPosition }: Node): Span {
+function spanOf({ startPosition, endPosition }: Node): Span {
   const from = startPosition.row;
   return { from, to: Math.max(from, endPosition.row - (endPosition.column === 0 ? 1 : 0)) };
 }

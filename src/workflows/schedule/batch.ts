@@ -1,16 +1,17 @@
-import { allHandlersFinished, condition, workflowInfo } from '@temporalio/workflow';
+import { allHandlersFinished, condition } from '@temporalio/workflow';
 import type { Advance, Standing } from '../../activities/schedule/advance.js';
 import type { Launch } from '../../activities/schedule/launches.js';
 import type { BatchOptions, Report, ScheduleInput, ScheduleStatus } from '../../model/batch.js';
 import { failedCount } from '../../model/schedule.js';
-import { roomForNew, shownMember, wantsTurn, type Member } from '../../model/slots.js';
-import { nothingSpent, overBudget } from '../../model/spend.js';
+import { roomForNew, wantsTurn, type Member } from '../../model/slots.js';
+import { nothingSpent } from '../../model/spend.js';
 import { hasEnded } from '../../model/work.js';
 import { activities, causeOf } from '../activities.js';
 import { isHostLost } from '../hosts.js';
 import type { Panel } from '../panel.js';
 import { whereabouts } from '../whereabouts.js';
 import { Crew } from './crew.js';
+import { Herald } from './herald.js';
 import type { Memory } from './memory.js';
 import { moveSchedule, noteEnds } from './move.js';
 import { outcomeOf } from './outcome.js';
@@ -19,6 +20,7 @@ import { readTerms } from './terms.js';
 /** One run of a schedule. The file says what there is to do; this knows what is being done. */
 export class Batch {
   private readonly crew: Crew;
+  private readonly herald: Herald;
   /** Ends that the file does not have yet. */
   private readonly ended: Standing[] = [];
   /** Activities beside the main loop. */
@@ -26,7 +28,6 @@ export class Batch {
   private advancing = false;
   private unstarted = 0;
   private trouble: string | null = null;
-  private told: string | null = null;
   readonly due = { advance: true, retry: false, doubt: false };
 
   constructor(
@@ -36,6 +37,7 @@ export class Batch {
     private readonly patienceMs: number,
   ) {
     this.crew = new Crew(memory.slots);
+    this.herald = new Herald(panel);
   }
 
   get isSettled(): boolean {
@@ -86,7 +88,7 @@ export class Batch {
     this.due.advance ||= soon > 1 && advanced?.launches.at(-1)?.entry != null;
     this.advancing = false;
     this.show();
-    await this.notify();
+    await this.herald.notify();
   }
 
   /** Says whether it has ended: a message that came meanwhile keeps it going. */
@@ -271,38 +273,8 @@ export class Batch {
   }
 
   private show(): void {
-    const { slots, restUntil, stopping } = this.memory;
-    const { spend, budget, parallel, members, paused } = slots;
-    const over = (this.unstarted > 0 || members.some(wantsTurn)) && overBudget(spend, budget);
-    const reason =
-      this.trouble ?? (over ? `${over.reason} To raise it, run: specloom batch resume ${over.flag}` : null);
-    const isResting = Date.now() < restUntil && this.unstarted > 0 && !paused && reason === null;
-    const isBusy =
-      this.crew.isActive ||
-      this.due.advance ||
-      this.advancing ||
-      this.underWay > 0 ||
-      isResting ||
-      stopping ||
-      this.isOver;
-    const needsPerson = reason !== null || members.some(({ state }) => state === 'needs-attention');
-    this.panel.update({
-      state:
-        paused && !stopping ? 'paused' : isBusy ? 'running' : needsPerson ? 'needs-attention' : 'waiting',
-      reason: reason ?? (isResting ? `The next work starts at ${new Date(restUntil).toISOString()}.` : null),
-      works: members.map(shownMember),
-      ...{ spend, budget, parallel },
-    });
-  }
-
-  /** Each work tells of itself. This is for what holds up the whole batch. */
-  private async notify(): Promise<void> {
-    const status = this.panel.view();
-    if (status.state !== 'needs-attention' || status.reason === null || status.reason === this.told) return;
-    this.told = status.reason;
-    this.panel.say(status.reason);
-    await activities('Notify', 3)
-      .notifyOfBatch(status.repo, `${workflowInfo().runId} ${Date.now()}`, { ...status, events: [] })
-      .catch(() => null);
+    const { crew, due, advancing, underWay, isOver, unstarted, trouble } = this;
+    const isBusy = crew.isActive || due.advance || advancing || underWay > 0 || isOver;
+    this.herald.show(this.memory, { isBusy, unstarted, trouble });
   }
 }
