@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { snapshot, type Status } from '../adapters/git/changes.js';
-import { describeFeedback } from '../adapters/trackers/registry.js';
+import { describeFeedback } from '../adapters/trackers/brief.js';
 import { formatJson } from '../formats/json.js';
 import { filesOf, stepsOf, successCriteria, withProgress, type PlanStep } from '../formats/work/contents.js';
 import {

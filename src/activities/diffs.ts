@@ -15,6 +15,10 @@ export async function forkPoint({ git, context }: Workspace): Promise<string> {
   return (await git.optional(['merge-base', 'HEAD', tip, baseCommit])) ?? baseCommit;
 }
 
+/** The files of code that differ between two commits or trees. */
+export const changedCode = async ({ git, isCode }: Workspace, from: string, to: string) =>
+  (await differences(git, from, to)).map(({ path }) => path).filter(isCode);
+
 export const codePatches = ({ git, ref, context }: Workspace, from: string, to: string) =>
   patches(git, from, to, [
     '.',

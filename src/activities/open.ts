@@ -16,9 +16,9 @@ import { inputError } from '../model/errors.js';
 import { whereaboutsOn, type Elsewhere, type Whereabouts } from '../model/hosts.js';
 import type { Phase } from '../model/phases.js';
 import type { Progress, WorkRef } from '../model/progress.js';
-import { dueNext, ledgerOf, sourceOf, type Ledger } from '../model/record.js';
+import { dueNext, sourceOf, type Ledger } from '../model/record.js';
 import type { Budget } from '../model/spend.js';
-import { blankStatus, recordedStatus } from '../model/status.js';
+import { blankStatus, ledgerSince, recordedStatus } from '../model/status.js';
 import type { WorkInput, WorkStatus } from '../model/work.js';
 import { settlePending } from './commit.js';
 import { createWork } from './create.js';
@@ -99,7 +99,6 @@ async function describeOpened(
     store.status(),
   ]);
   const remote = await adoptRemote(workspace, progress.source, input.assignment?.remote);
-  const ledger = ledgerOf(record);
   const rules = rulesOf(ref, settings, context);
   const { branch, base, baseCommit, worktree } = context;
   return {
@@ -108,9 +107,7 @@ async function describeOpened(
       budget: { ...rules.budget, ...saved?.budget, ...input.budget },
     },
     progress,
-    // Runs since the last commit are not in the record yet, and spend never goes back.
-    ledger:
-      saved && saved.spend.agentRuns > ledger.spend.agentRuns ? { ...ledger, spend: saved.spend } : ledger,
+    ledger: ledgerSince(record, saved),
     place: {
       branch,
       base,

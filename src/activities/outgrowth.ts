@@ -1,9 +1,8 @@
-import { differences } from '../adapters/git/changes.js';
 import { readBlobs } from '../adapters/git/git.js';
 import { looseText } from '../formats/text.js';
 import { addedDependencies, isManifest } from '../formats/work/manifests.js';
 import { excessOf } from '../model/sizing.js';
-import { forkPoint } from './diffs.js';
+import { changedCode, forkPoint } from './diffs.js';
 import type { Workspace } from './workspace.js';
 
 /** Why all that the work has changed, committed or not, is too much for a small one, if it is. */
@@ -12,9 +11,9 @@ export async function outgrowthOf(
   tree: string,
   since?: string,
 ): Promise<string | undefined> {
-  const { git, isCode } = workspace;
+  const { git } = workspace;
   const from = since ?? (await forkPoint(workspace));
-  const files = (await differences(git, from, tree)).map(({ path }) => path).filter(isCode);
+  const files = await changedCode(workspace, from, tree);
   const added = [];
   for (const path of files.filter(isManifest)) {
     const [before, after] = await readBlobs(git, [`${from}:${path}`, `${tree}:${path}`]);

@@ -2,6 +2,8 @@ import { stripVTControlCharacters } from 'node:util';
 import { glob } from 'tinyglobby';
 import { redact } from '../adapters/processes/secrets.js';
 import { readTail } from '../formats/files.js';
+import { digestOf } from '../formats/home.js';
+import { memoryFor, type Occasion } from '../formats/memory/context.js';
 import type { Exchanges } from '../formats/work/store.js';
 import { CHECKS } from '../model/checks.js';
 import { describeFinding, type Finding } from '../model/findings.js';
@@ -84,4 +86,11 @@ export async function commonView(workspace: Workspace, run: AgentRun) {
     results: list(run.checks?.map((check) => ({ ...check, command: commands[check.name] }))),
     problem: run.problem,
   };
+}
+
+/** The user's checkout has the latest notes, committed or not, and no agent of this work can have edited it. */
+export async function recall({ ref, store }: Workspace, occasion: Occasion) {
+  const { memory, notes } = await memoryFor(ref.repo, occasion);
+  for (const text of notes) store.note({ run: `memory ${digestOf(text)}`, number: 0, text });
+  return memory;
 }

@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { differences, patches } from '../adapters/git/changes.js';
-import { digestOf } from '../formats/home.js';
-import { memoryFor, type Need, type Occasion } from '../formats/memory/context.js';
+import { patches } from '../adapters/git/changes.js';
+import type { Need } from '../formats/memory/context.js';
 import { tokensIn } from '../formats/memory/files.js';
 import { render } from '../formats/templates.js';
 import { criteriaOf, filesOf, stepsOf } from '../formats/work/contents.js';
@@ -15,9 +14,9 @@ import { isStepDone, sourceOf, type WorkRecord } from '../model/record.js';
 import { MEDIUM, SMALL } from '../model/size.js';
 import { isSmall } from '../model/sizing.js';
 import { fenced, oneLine } from '../model/untrusted.js';
-import { codeChange, codePatches, forkPoint } from './diffs.js';
+import { changedCode, codeChange, codePatches, forkPoint } from './diffs.js';
 import type { Mark } from './guard.js';
-import { commonView, conversation, list, shownDiff } from './prompt-parts.js';
+import { commonView, conversation, list, recall, shownDiff } from './prompt-parts.js';
 import { warmUp } from './step-kpi.js';
 import { upstreamOf } from './upstream.js';
 import { recordOf, type Workspace } from './workspace.js';
@@ -36,13 +35,6 @@ const NEEDS: Partial<Record<JobName, Need[]>> = {
   verify: ['CONVENTIONS', 'TESTING'],
 };
 
-/** The user's checkout has the latest notes, committed or not, and no agent of this work can have edited it. */
-async function recall({ ref, store }: Workspace, occasion: Occasion) {
-  const { memory, notes } = await memoryFor(ref.repo, occasion);
-  for (const text of notes) store.note({ run: `memory ${digestOf(text)}`, number: 0, text });
-  return memory;
-}
-
 /** The changes that a job is about. Read-only agents cannot run git, so the diff comes with the prompt. */
 async function changeView(
   workspace: Workspace,
@@ -51,15 +43,14 @@ async function changeView(
   record: WorkRecord,
   before: Mark,
 ) {
-  const { git, isCode } = workspace;
+  const { git } = workspace;
   if (run.name === 'review-plan') {
     const paths = AUTHORED.map((kind) => documents[kind].path);
     return { since: run.since && shownDiff(await patches(git, run.since, before.tree, paths)) };
   }
   if (run.name === 'implement' || run.name === 'fix-code' || run.name === 'replan') {
     const from = run.task === undefined ? await forkPoint(workspace) : before.head;
-    const paths = (await differences(git, from, before.tree)).map(({ path }) => path);
-    return { changed: list(paths.filter(isCode).slice(0, 200)) };
+    return { changed: list((await changedCode(workspace, from, before.tree)).slice(0, 200)) };
   }
   if (run.name !== 'review-step' && run.name !== 'review-code' && run.name !== 'verify') return {};
   const steps = stepsOf(documents, record).filter(({ id }) => id === (run.task ?? id));
@@ -75,8 +66,7 @@ async function changeView(
 /** The code that a work which began as small brings along, until a step of its plan has taken that up. */
 async function headStart(workspace: Workspace, record: WorkRecord, before: Mark) {
   if (!record.sizing || isSmall(record) || Object.keys(record.plan?.steps ?? {}).length > 0) return undefined;
-  const since = async (from: string) =>
-    (await differences(workspace.git, from, before.tree)).map(({ path }) => path).filter(workspace.isCode);
+  const since = (from: string) => changedCode(workspace, from, before.tree);
   const [all, uncommitted] = await Promise.all([forkPoint(workspace).then(since), since(before.head)]);
   return list(all.slice(0, 200).map((path) => ({ path, uncommitted: uncommitted.includes(path) })));
 }

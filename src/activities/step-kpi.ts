@@ -1,5 +1,5 @@
-import { differences } from '../adapters/git/changes.js';
-import { measureTask, type Lint } from '../adapters/quality/measure.js';
+import { lintAmong } from '../adapters/quality/lint.js';
+import { measureTask } from '../adapters/quality/measure.js';
 import { analyse } from '../code/symbols.js';
 import { criteriaOf, idsIn, stepsOf, type PlanStep } from '../formats/work/contents.js';
 import { readDocuments, type WorkDocuments } from '../formats/work/layout.js';
@@ -7,6 +7,7 @@ import type { CheckResult } from '../model/checks.js';
 import { blocked } from '../model/errors.js';
 import { kpiGate, type Kpi } from '../model/kpi.js';
 import type { Judged } from '../model/milestones.js';
+import { changedCode } from './diffs.js';
 import { checkedStatus, recordOf, type Workspace } from './workspace.js';
 
 /** Long enough for the agent to have been started. */
@@ -16,14 +17,6 @@ const WARM_UP_MS = 500;
 export function warmUp({ settings }: Workspace, { files }: PlanStep): void {
   if (settings.config.kpi.gate === 'off') return;
   setTimeout(() => void Promise.allSettled(files.map((path) => analyse(path, ''))), WARM_UP_MS).unref();
-}
-
-function lintOf(checks: CheckResult[]): Lint {
-  const lint = checks.find(({ name }) => name === 'lint');
-  if (!lint || lint.result === 'skipped') return { unmeasured: 'no linter' };
-  if (lint.result === 'passed') return 'clean';
-  const ran = /^exit (?!12[67]$)/.test(lint.detail);
-  return ran ? 'issues' : { unmeasured: `the linter did not run to its end (${lint.detail})` };
 }
 
 /** From the checks and the review that the step has just had: nothing is run again. */
@@ -54,7 +47,7 @@ export function measureStep(
     changed,
     ratings,
     patterns: patterns ?? null,
-    lint: lintOf(checks),
+    lint: lintAmong(checks) ?? { unmeasured: 'no linter' },
     config: settings.config,
   });
 }
@@ -73,6 +66,6 @@ export async function judgeStep(
   ]);
   const step = stepsOf(documents, record).find((one) => one.id === id);
   if (!step) throw blocked(`${documents.plan.path} no longer has a step ${id}. Put it back.`);
-  const changed = (await differences(git, head, tree)).map(({ path }) => path).filter(isCode);
+  const changed = await changedCode(workspace, head, tree);
   return kpiGate(await measureStep(workspace, documents, step, { ...evidence, changed }));
 }

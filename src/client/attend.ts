@@ -6,7 +6,8 @@ import { askChoice, askText, askYes } from './ask.js';
 import type { Handle } from './handle.js';
 import { EXIT, type ExitCode, type Invocation } from './invocation.js';
 import { describeStatus } from './render.js';
-import { detachably, eventPrinter, standsStill, watch } from './session.js';
+import { standsStill, watch } from './session.js';
+import { detachably, eventPrinter } from './terminal.js';
 
 type Attended = FlowState & Partial<Pick<WorkStatus, 'reply'>>;
 type Dialogue = (handle: Handle<unknown>, waitingFor: WaitingFor, cwd: string) => Promise<unknown>;

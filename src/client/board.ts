@@ -7,7 +7,8 @@ import type { Handle } from './handle.js';
 import { EXIT, type ExitCode, type Invocation } from './invocation.js';
 import type { Project } from './project.js';
 import { drawBoard, notesOf, type Board } from './render-schedule.js';
-import { CLEAR_SCREEN, describeEvent, detachably, eventPrinter, screen, watch } from './session.js';
+import { watch } from './session.js';
+import { CLEAR_SCREEN, describeEvent, detachably, eventPrinter, screen } from './terminal.js';
 
 /** Everything but `live` comes from files, so no tracker is asked. */
 export async function readBoard(

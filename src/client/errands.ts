@@ -17,6 +17,7 @@ import { withLock } from '../formats/lock.js';
 import type { Config } from '../model/config.js';
 import { counted } from '../model/documents.js';
 import { blocked, SpecloomError } from '../model/errors.js';
+import { rulesFor } from '../model/flow.js';
 import type { Try } from '../model/jobs.js';
 import { addSpend, nothingSpent, overBudget } from '../model/spend.js';
 import { budgetOf, type Invocation } from './invocation.js';
@@ -112,12 +113,7 @@ export class Errands {
   }
 
   private async tries<Answer>(errand: Errand<Answer>, key: string): Promise<Done<Answer>> {
-    const { budget: configured, limits } = this.site.config;
-    const budget = {
-      usd: configured.usd,
-      agentRuns: configured.agent_runs,
-      ...budgetOf(this.invocation.options),
-    };
+    const { budget, limits } = rulesFor(this.site.config, budgetOf(this.invocation.options));
     let problem: string | undefined;
     for (let [attempt, failures] = [1, 0]; failures < limits.agent_attempts; attempt++) {
       if (this.halted) throw this.halted;

@@ -1,6 +1,3 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { projectRoot } from '../formats/root.js';
-import { inputError } from '../model/errors.js';
 import { factRows, type FlowInput, type FlowStatus } from '../model/flow.js';
 import { WAITS } from '../model/work.js';
 import { attend, exitCodeOf } from './attend.js';
@@ -8,11 +5,6 @@ import type { Handle } from './handle.js';
 import { budgetOf, EXIT, type ExitCode, type Invocation } from './invocation.js';
 import { columns, describeStanding } from './render.js';
 import { connect, statusNow } from './session.js';
-
-export function rootOf({ cwd }: Pick<Invocation, 'cwd'>): string {
-  if (!existsSync(cwd)) throw inputError(`${cwd}: there is no such folder.`);
-  return projectRoot(realpathSync(cwd));
-}
 
 export function reportFlow(invocation: Invocation, status: FlowStatus, link: string | null): ExitCode {
   const { id, state, doing, facts, passed, next } = status;

@@ -9,7 +9,8 @@ import type { Handle } from './handle.js';
 import { budgetOf, EXIT, type ExitCode, type Invocation } from './invocation.js';
 import { shownFrom } from './render-findings.js';
 import { columns, describeStanding } from './render.js';
-import { connect, detachably, eventPrinter, standsStill, statusNow, watch } from './session.js';
+import { connect, standsStill, statusNow, watch } from './session.js';
+import { detachably, eventPrinter } from './terminal.js';
 
 type Input = z.input<typeof reviewFixInput>;
 

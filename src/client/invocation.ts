@@ -10,7 +10,11 @@ export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 
 const flag = z.boolean().optional();
 const text = z.string().optional();
-const count = z.coerce.number('expected a number').int().positive().optional();
+const count = z.coerce
+  .number('expected a number')
+  .int('expected a whole number')
+  .positive('expected 1 or more')
+  .optional();
 const tier = z.coerce
   .number('expected 1, 2 or 3')
   .pipe(z.literal([1, 2, 3], 'expected 1, 2 or 3'))
@@ -108,7 +112,7 @@ const optionsSchema = z.object({
   run: text,
   until: phaseId.optional(),
   gate: phaseId.optional(),
-  budgetUsd: z.coerce.number('expected a number').positive().optional(),
+  budgetUsd: z.coerce.number('expected a number').positive('expected more than 0').optional(),
   budgetRuns: count,
 });
 
@@ -159,7 +163,7 @@ export function optionsOf<Options>(
   const parsed = schema.safeParse(given);
   if (parsed.success) return parsed.data;
   throw inputError(
-    `--${describeIssues(parsed.error).replace(/^\w+/, (name) => name.replace(/[A-Z]/g, '-$&').toLowerCase())}`,
+    `--${describeIssues(parsed.error).replace(/^(\w+)(?:\.\d+)?/, (_, name: string) => name.replace(/[A-Z]/g, '-$&').toLowerCase())}`,
   );
 }
 

@@ -5,11 +5,11 @@ import { readHost } from '../formats/host-name.js';
 import { register } from '../formats/host.js';
 import { activeWork } from '../formats/work/records.js';
 import { storedContexts, workStore, type WorkContext } from '../formats/work/store.js';
-import { inputError } from '../model/errors.js';
+import { inputError, SpecloomError } from '../model/errors.js';
 import { otherHostOf } from '../model/hosts.js';
 import { sourceOf } from '../model/record.js';
 import { blankStatus, recordedStatus } from '../model/status.js';
-import { hasEnded, type WorkStatus } from '../model/work.js';
+import { hasEnded, withId, type WorkStatus } from '../model/work.js';
 import { configuredTarget } from '../worker/target.js';
 import type { Invocation } from './invocation.js';
 
@@ -116,7 +116,7 @@ export async function findWork(
   if (id === undefined) {
     throw inputError(
       works.length === 0
-        ? 'There is no work here yet. Run: specloom start github=<number> (or local=<id>)'
+        ? 'There is no work here yet. Run: specloom start github=<number> (or local=<id>). For all else that runs: specloom status all'
         : 'No work is active. Name one; to list them, run: specloom status all',
     );
   }
@@ -126,4 +126,14 @@ export async function findWork(
   if (rest.length > texts)
     throw inputError(`Unexpected argument "${rest.at(-1) ?? ''}". Put text with spaces in quotes.`);
   return { project, work: await describeWork(project, found), rest };
+}
+
+/** Runs a command on one work, so that the commands which its errors suggest name that work. */
+export async function about<T>({ id }: Work, action: () => Promise<T>): Promise<T> {
+  try {
+    return await action();
+  } catch (error) {
+    if (error instanceof SpecloomError) error.message = withId(error.message, id);
+    throw error;
+  }
 }

@@ -18,6 +18,20 @@ function nextCommands({ state, waitingFor, id }: WorkStatus): string[] {
   return state === 'running' ? [`specloom status ${id ?? ''} --watch`] : [];
 }
 
+/** What it waits for, what went wrong, and what to run. */
+function footer(
+  { waitingFor, error }: Pick<FlowState, 'waitingFor' | 'error'>,
+  commands: string[],
+  folder: string | undefined,
+) {
+  const program = folder === undefined ? 'specloom' : `specloom -C ${shellWord(folder)}`;
+  return [
+    waitingFor && [waitingFor.reason, ...waitingFor.details.map((line) => `  ${line}`)].join('\n'),
+    error,
+    columns(commands.map((one, at) => [at === 0 ? 'Next:' : 'or:', one.replace('specloom', () => program)])),
+  ];
+}
+
 /** `folder` is the `-C` that suggested commands need too; `more` are further labelled facts. */
 export function describeStatus(
   status: WorkStatus,
@@ -42,19 +56,12 @@ export function describeStatus(
     ['Web UI', link],
   ];
   const phases = phaseMarks(status);
-  const program = folder === undefined ? 'specloom' : `specloom -C ${shellWord(folder)}`;
-  const commands = nextCommands(status).map((command, at) => [
-    at === 0 ? 'Next:' : 'or:',
-    command.replace('specloom', () => program),
-  ]);
   return [
     `${id ?? status.workflowId}: ${state}\n  ${phases.join('  ')}\n${columns(
       facts.flatMap(([label, value]) => (value ? [[label, value]] : [])),
       '  ',
     )}`,
-    waitingFor && [waitingFor.reason, ...waitingFor.details.map((line) => `  ${line}`)].join('\n'),
-    error,
-    commands.length > 0 && columns(commands),
+    ...footer(status, nextCommands(status), folder),
   ]
     .filter(Boolean)
     .join('\n\n');
@@ -66,21 +73,13 @@ export function describeStanding(
   { spend, budget, waitingFor, error }: FlowState,
   { link, folder, then = [] }: { link: string | null; folder: string | undefined; then?: string[] },
 ): string {
-  const program = folder === undefined ? 'specloom' : `specloom -C ${shellWord(folder)}`;
   return [
     head,
     columns(
       [['Spend', describeSpend(spend, budget ?? undefined)], ...(link === null ? [] : [['Web UI', link]])],
       '  ',
     ),
-    waitingFor && [waitingFor.reason, ...waitingFor.details.map((line) => `  ${line}`)].join('\n'),
-    error,
-    columns(
-      (waitingFor?.commands ?? then).map((command, at) => [
-        at === 0 ? 'Next:' : 'or:',
-        command.replace('specloom', () => program),
-      ]),
-    ),
+    ...footer({ waitingFor, error }, waitingFor?.commands ?? then, folder),
   ]
     .filter(Boolean)
     .join('\n\n');

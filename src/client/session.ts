@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { specloomHome } from '../formats/home.js';
 import { blocked, SpecloomError } from '../model/errors.js';
-import { hasEnded, needsPerson, type State, type WorkEvent, type WorkStatus } from '../model/work.js';
+import { hasEnded, needsPerson, type State, type WorkStatus } from '../model/work.js';
 import { ensureRuntime, readRuntime } from '../worker/runtime.js';
 import { configuredTarget } from '../worker/target.js';
 import type { Specloom, WorkHandle } from './client.js';
@@ -30,37 +30,6 @@ export async function connectIfUp(invocation: Invocation): Promise<RepositoryCli
   return (server && !down) || (await configuredTarget()) ? connectToRepository(invocation) : undefined;
 }
 
-export const CLEAR_SCREEN = '\u001B[2J\u001B[H';
-
-/** Redraws the terminal whenever the text has changed. */
-export function screen({ progress }: Invocation): (text: string) => void {
-  let shown = '';
-  return (text) => {
-    if (text === shown) return;
-    shown = text;
-    process.stderr.write(CLEAR_SCREEN);
-    progress(text);
-  };
-}
-
-/** Ctrl-C during `following` leaves all running, and says how to come back. */
-export async function detachably<T>(
-  { progress }: Invocation,
-  farewell: string,
-  following: () => Promise<T>,
-): Promise<T> {
-  const detach = () => {
-    progress(`\nDetached; ${farewell}`);
-    process.exit(130);
-  };
-  process.once('SIGINT', detach);
-  try {
-    return await following();
-  } finally {
-    process.off('SIGINT', detach);
-  }
-}
-
 export async function runningWork(client: Specloom, work: Work): Promise<WorkHandle | undefined> {
   for (const workflowId of work.workflowIds) {
     const handle = await client.running(workflowId);
@@ -70,30 +39,8 @@ export async function runningWork(client: Specloom, work: Work): Promise<WorkHan
 }
 
 /** A work that sleeps through a usage limit goes on by itself, and a pause takes hold when its step ends. */
-export const standsStill = (status: Pick<WorkStatus, 'state' | 'waitingFor' | 'doing' | 'events'>) =>
+export const standsStill = (status: Pick<WorkStatus, 'state' | 'waitingFor' | 'doing'>) =>
   hasEnded(status) || needsPerson(status) || (status.state === 'paused' && status.doing === null);
-
-export const describeEvent = ({ at, text }: Pick<WorkEvent, 'at' | 'text'>) =>
-  `${new Date(at).toTimeString().slice(0, 8)}  ${text}`;
-
-interface Eventful {
-  events: WorkEvent[];
-}
-
-/** Prints each event once. Those of `seen` are taken as printed. */
-export function eventPrinter(
-  { progress }: Pick<Invocation, 'progress'>,
-  seen?: Eventful,
-): (status: Eventful) => void {
-  const keyOf = ({ at, number }: WorkEvent) => `${at}/${number}`;
-  const printed = new Set(seen?.events.map(keyOf));
-  return ({ events }) => {
-    for (const event of events.filter((one) => !printed.has(keyOf(one)))) {
-      printed.add(keyOf(event));
-      progress(describeEvent(event));
-    }
-  };
-}
 
 async function revive({ progress }: Invocation, misses: number): Promise<void> {
   const home = specloomHome();

@@ -1,4 +1,4 @@
-import { lastAt, type Span } from '../formats/spans.js';
+import { lastAt, merged } from '../formats/spans.js';
 import { milder, type DocumentFinding } from '../model/documents.js';
 import type { Refusal } from './read/disk.js';
 import type { Doc } from './read/document.js';
@@ -68,22 +68,7 @@ const quietSpans = once((page: Page) => {
   const all = silencesOn(page).flatMap(({ codes, from, to }) =>
     codes.map((code) => ({ code: code.replace(/^\w+:/, ''), from, to })),
   );
-  return new Map(
-    [
-      ...grouped(
-        all.sort((one, other) => one.from - other.from),
-        ({ code }) => code,
-      ),
-    ].map(([code, spans]) => {
-      const merged: Span[] = [];
-      for (const span of spans) {
-        const last = merged.at(-1);
-        if (last && span.from <= last.to) last.to = Math.max(last.to, span.to);
-        else merged.push(span);
-      }
-      return [code, merged];
-    }),
-  );
+  return new Map([...grouped(all, ({ code }) => code)].map(([code, spans]) => [code, merged(spans)]));
 });
 
 export function isSilenced({ finding, rule, hit: { where } }: Found, doc: Doc): boolean {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { agentOf, configSchema, ROLES, type Config } from '../model/config.js';
-import { inputError, messageOf } from '../model/errors.js';
+import { describeIssues, inputError, messageOf } from '../model/errors.js';
 import { oneLine } from '../model/untrusted.js';
 import { findFiles, readText, writeText } from './files.js';
 import { formatJson, parseJson, validate } from './json.js';
@@ -78,7 +78,12 @@ export async function editConfig(repo: string, changes: [string, unknown][]): Pr
       else if (document.hasIn(keys)) document.deleteIn(keys);
     }
     const edited: unknown = document.toJS() ?? {};
-    validate(configSchema, edited, path);
+    const { error } = configSchema.safeParse(edited);
+    if (error) {
+      const problem = describeIssues(error);
+      const hint = problem.includes('expected array') ? ` Give a list as JSON, such as '["a", "b"]'.` : '';
+      throw inputError(`${problem}.${hint} ${path} was left as it is.`);
+    }
     await writeText(path, isJson(path) ? formatJson(edited) : document.toString());
     return path;
   });

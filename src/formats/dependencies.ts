@@ -107,7 +107,8 @@ export function readDependencies(body: string, patterns: string[] = []): Mention
     [...line.matchAll(PHRASE)].flatMap(({ 0: phrase, index }, nth, phrases) => {
       if (DENIED.test(line.slice(Math.max(0, index - 40), index))) return [];
       const [, colon, rest = ''] =
-        /^[*_\s]*([:：])?[*_\s]*(.*)$/.exec(line.slice(index + phrase.length, phrases[nth + REACH]?.index)) ?? [];
+        /^[*_\s]*([:：])?[*_\s]*(.*)$/.exec(line.slice(index + phrase.length, phrases[nth + REACH]?.index)) ??
+        [];
       if (rest.trim() === '') return listBelow(lines, at);
       if (phrase.toLowerCase() === 'after') return comparesStates ? leadingIn(rest) : idsIn(rest);
       return colon ? allIn(rest) : leadingIn(rest);

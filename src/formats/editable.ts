@@ -92,3 +92,7 @@ export function editsBetween(before: string, after: string): Edit[] {
     return added || removed ? [{ from, to: at, text: added ? value : '' }] : [];
   });
 }
+
+/** Changes only the lines that differ, so that a file keeps its encoding and line ends. */
+export const rewritten = (file: Editable | undefined, text: string) =>
+  file ? withEdits(file, editsBetween(file.text, text)) : editable(text);

@@ -1,11 +1,11 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import type { FlowStatus } from '../model/flow.js';
 import { STATES, type WorkEvent } from '../model/work.js';
 import { listFolder, readTail } from './files.js';
 import { flowFolder } from './home.js';
-import { formatJson, readJson } from './json.js';
+import { appendLines, formatJson, readJson } from './json.js';
 import { writeWhole } from './whole.js';
 
 const logLine = z.object({
@@ -33,14 +33,13 @@ export function journalIn<Status extends { state: string; phase?: string }>(fold
     /** Synchronous, so that entries land in the order in which the workflow made them. */
     journal({ status, event }: { status: Status; event: WorkEvent | null }, run: string): void {
       mkdirSync(folder, { recursive: true });
-      if (event) appendFileSync(logPath, `${JSON.stringify({ ...event, run, phase: status.phase ?? '' })}\n`);
+      if (event) appendLines(logPath, [{ ...event, run, phase: status.phase ?? '' }]);
       else writeWhole(statusPath, formatJson(status));
     },
 
     /** For what happens to a work outside its own workflow. The same `run` and `number` make one line. */
     note(line: Omit<LogLine, 'at' | 'phase'>): void {
-      mkdirSync(folder, { recursive: true });
-      appendFileSync(logPath, `${JSON.stringify({ ...line, at: new Date().toISOString(), phase: '' })}\n`);
+      appendLines(logPath, [{ ...line, at: new Date().toISOString(), phase: '' }]);
     },
 
     /** A workflow task that was run twice wrote its lines twice, and a crash may have cut one short. */

@@ -1,4 +1,6 @@
+import { appendFileSync, closeSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import type { z } from 'zod';
 import { blocked, describeIssues, inputError, messageOf } from '../model/errors.js';
 import { readText, writeBytes, writeText } from './files.js';
@@ -57,4 +59,18 @@ export function jsonFile<T>(path: string, schema: z.ZodType<T>) {
       throw blocked(`${path} is missing. Run "specloom stop", then "specloom resume", to make it again.`);
     },
   };
+}
+
+/** Adds a line of JSON for each value, at once. A last line that a crash cut short is closed first. */
+export function appendLines(path: string, values: object[]): void {
+  mkdirSync(dirname(path), { recursive: true });
+  const file = openSync(path, 'a+');
+  try {
+    const [{ size }, last] = [fstatSync(file), Buffer.from('\n')];
+    if (size > 0) readSync(file, last, 0, 1, size - 1);
+    const lines = values.map((value) => `${JSON.stringify(value)}\n`);
+    appendFileSync(file, (last.toString() === '\n' ? '' : '\n') + lines.join(''));
+  } finally {
+    closeSync(file);
+  }
 }

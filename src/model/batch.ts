@@ -4,7 +4,7 @@ import type { Config } from './config.js';
 import { workId } from './names.js';
 import { phaseId } from './phases.js';
 import { describeProgress, scheduleSource, type Counts } from './schedule.js';
-import { describeSpend, nothingSpent, type Budget, type Spend } from './spend.js';
+import { describeSpend, nothingSpent, spendSchema, type Budget, type Spend } from './spend.js';
 import { inlineText } from './untrusted.js';
 import { branchName, budgetInput, payload, repoName, STATES, type State, type WorkEvent } from './work.js';
 
@@ -43,16 +43,8 @@ export const scheduleInput = batchOptions
   });
 export type ScheduleInput = z.infer<typeof scheduleInput>;
 
-const spend = z.object({
-  usd: z.number().nullable(),
-  agentRuns: z.int(),
-  unpricedRuns: z.int(),
-  inputTokens: z.number().nullable(),
-  outputTokens: z.number().nullable(),
-});
-
 /** What this machine keeps of the last run, for `batch resume`. */
-export const lastRunSchema = z.object({ options: batchOptions, spend });
+export const lastRunSchema = z.object({ options: batchOptions, spend: spendSchema });
 
 /** What a work tells its batch. With each report it gives back what is left of its allowance. */
 const reportSchema = z.object({
@@ -64,7 +56,7 @@ const reportSchema = z.object({
   reason: z.string().nullable(),
   host: hostName.optional(),
   /** Since its last report. */
-  spent: spend,
+  spent: spendSchema,
 });
 export type Report = z.infer<typeof reportSchema>;
 

@@ -24,3 +24,6 @@ export function checkFindings(checks: CheckResult[], knownFailures: string[]): F
 
 export const describeChecks = (checks: CheckResult[]) =>
   checks.map(({ name, result }) => `${name} ${result}`).join(', ');
+
+/** Of a failed check: the shell could not find or start its program, or it never ended. */
+export const didNotRun = ({ detail }: Pick<CheckResult, 'detail'>) => !/^exit (?!12[67]$)/.test(detail);

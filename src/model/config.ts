@@ -1,18 +1,16 @@
 import { z } from 'zod';
 import { BUILT_IN_AGENTS } from './agent.js';
 import { LAYER_TYPES, LEVELS } from './documents.js';
+import { isObject } from './json.js';
 import { phaseId } from './phases.js';
 import { scheduleSource } from './schedule.js';
 
 export const ROLES = ['kickoff', 'spec', 'plan', 'review', 'implement', 'fix', 'verify'] as const;
 export type Role = (typeof ROLES)[number];
 
-const isMap = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 /** Keys match in any letter case, and `null` means unset. */
 const withKeys = (fold: (key: string) => string) => (value: unknown) =>
-  isMap(value)
+  isObject(value)
     ? Object.fromEntries(
         Object.entries(value)
           .filter(([, entry]) => entry !== null)
@@ -136,7 +134,7 @@ const settings = section({
     sources: z.array(scheduleSource).default([]),
     // Other `.wf/` tools group the patterns by tracker.
     dependency_patterns: z
-      .preprocess((value) => (isMap(value) ? Object.values(value).flat() : value), z.array(capturing))
+      .preprocess((value) => (isObject(value) ? Object.values(value).flat() : value), z.array(capturing))
       .default([]),
     default_parallel: z.int().positive().default(2),
     max_parallel: z.int().positive().default(5),
@@ -247,7 +245,7 @@ export function isConfigKey(key: string): boolean {
 
 /** The settings in a config as dotted keys. */
 export function flattenConfig(value: unknown, path: string[] = []): [string, unknown][] {
-  if (!isMap(value)) return [[path.join('.'), value]];
+  if (!isObject(value)) return [[path.join('.'), value]];
   return Object.entries(value).flatMap(([key, child]) => flattenConfig(child, [...path, key]));
 }
 

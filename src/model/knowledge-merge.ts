@@ -1,4 +1,5 @@
-import { isObject, listOf, LISTS, type Graph } from './knowledge.js';
+import { isObject } from './json.js';
+import { listOf, LISTS, type Graph } from './knowledge.js';
 
 export interface Merge {
   graph: Graph;

@@ -1,10 +1,8 @@
 import { z } from 'zod';
+import { isObject } from './json.js';
 
 /** A stored graph is read leniently: any object is one, and what has another shape than expected reads as empty. */
 export type Graph = Record<string, unknown>;
-
-export const isObject = (value: unknown): value is Graph =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 export const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 export const textOf = (value: unknown) => (typeof value === 'string' ? value : '');

@@ -1,5 +1,5 @@
 import { fault, type Finding } from './findings.js';
-import { oneLine } from './untrusted.js';
+import { oneLine, some } from './untrusted.js';
 
 const CATEGORIES = [
   {
@@ -52,10 +52,6 @@ export const measured = (value: number, evidence: string): Measure => ({
   value: Math.max(0, Math.min(10, value)),
   evidence,
 });
-
-/** A few of many, since evidence enters workflow history. */
-export const some = (items: string[], most = 5) =>
-  items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
 
 const round = (value: number) => Math.round(value * 100 + EPSILON) / 100;
 const rounded = (value: number | null) => (value === null ? null : round(value));

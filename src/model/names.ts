@@ -22,6 +22,8 @@ const idOfLength = (max: number) =>
     .regex(/^[A-Za-z0-9_-]+$/, 'use only letters, digits, "_" and "-"')
     .max(max);
 
+export const looksLikeTicket = (text: string) => /^#?\d+$|^[A-Z]+-\d+$/.test(text);
+
 export const ticketId = idOfLength(64);
 export const workId = idOfLength(200);
 

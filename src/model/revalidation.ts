@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { counted, FIX_TYPES, TIER_LIMITS, type Verdict } from './documents.js';
 import { flowMarkdown, type FlowState } from './flow.js';
-import type { Spend } from './spend.js';
+import { spendSchema } from './spend.js';
 import { markdownTable } from './untrusted.js';
 import { budgetInput, repoPath, STATES } from './work.js';
 
@@ -10,14 +10,6 @@ export const MOST_DOCUMENTS = 1000;
 export const DOCUMENTS_AT_ONCE = 5;
 
 const name = z.string().min(1).max(4096);
-
-export const spendSchema = z.object({
-  usd: z.number().nullable(),
-  agentRuns: z.int(),
-  unpricedRuns: z.int(),
-  inputTokens: z.number().nullable(),
-  outputTokens: z.number().nullable(),
-}) satisfies z.ZodType<Spend>;
 
 const score = z.number().min(0).max(100).default(90);
 
@@ -113,6 +105,12 @@ export interface ReviewFixStatus extends FlowState {
   round: number;
   documents: Standing[];
 }
+
+/** What `status all` shows of a workflow on documents. */
+export type OpenLoop = Pick<FlowState, 'repo' | 'workflowId' | 'state' | 'waitingFor'> & {
+  id: string;
+  type: string;
+};
 
 export const standingCells = ({ id, state, status, score }: Standing) => [
   id,

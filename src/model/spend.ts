@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import type { Usage } from './agent.js';
 
 export interface Spend {
@@ -9,6 +10,14 @@ export interface Spend {
   inputTokens: number | null;
   outputTokens: number | null;
 }
+
+export const spendSchema = z.object({
+  usd: z.number().nullable(),
+  agentRuns: z.int(),
+  unpricedRuns: z.int(),
+  inputTokens: z.number().nullable(),
+  outputTokens: z.number().nullable(),
+}) satisfies z.ZodType<Spend>;
 
 export interface Budget {
   usd: number;

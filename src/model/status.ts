@@ -1,5 +1,13 @@
 import { isBefore, phaseName, PHASES } from './phases.js';
-import { dueNext, isStepDone, ledgerOf, pullRequestOf, sourceOf, type WorkRecord } from './record.js';
+import {
+  dueNext,
+  isStepDone,
+  ledgerOf,
+  pullRequestOf,
+  sourceOf,
+  type Ledger,
+  type WorkRecord,
+} from './record.js';
 import { SKIPPED_WHEN_SMALL, type Sizing } from './sizing.js';
 import { describeSpend, nothingSpent } from './spend.js';
 import { inlineText } from './untrusted.js';
@@ -37,6 +45,17 @@ export const shownSize = (sizing: Sizing | undefined) => ({
   sizeReason: sizing?.reason ?? null,
 });
 
+/** What has happened since the last commit is not in the record yet, and neither spend nor approvals go back. */
+export function ledgerSince(record: WorkRecord, saved: WorkStatus | undefined): Ledger {
+  const ledger = ledgerOf(record);
+  for (const gate of PHASES) {
+    const given = saved?.approvals?.[gate];
+    if (given && given.at > (ledger.approvals[gate]?.at ?? ''))
+      ledger.approvals = { ...ledger.approvals, [gate]: given };
+  }
+  return saved && saved.spend.agentRuns > ledger.spend.agentRuns ? { ...ledger, spend: saved.spend } : ledger;
+}
+
 /** The status of a work that no workflow is running. */
 export function recordedStatus(start: WorkStatus, id: string, record: WorkRecord): WorkStatus {
   const next = dueNext(record) ?? 'wf1-kickoff';
@@ -44,7 +63,7 @@ export function recordedStatus(start: WorkStatus, id: string, record: WorkRecord
   const done = Array.from({ length: total }, (_, at) => isStepDone(record, String(at + 1))).filter(
     Boolean,
   ).length;
-  const { spend } = ledgerOf(record);
+  const { spend, approvals } = ledgerSince(record, start);
   return {
     ...start,
     id,
@@ -54,20 +73,22 @@ export function recordedStatus(start: WorkStatus, id: string, record: WorkRecord
     next,
     doing: null,
     waitingFor: null,
+    dueGate: next === start.next ? start.dueGate : undefined,
     branch: record.git.branch ?? null,
     base: record.git.base ?? null,
     baseCommit: record.git.base_commit ?? null,
     steps: { done, total },
     ...shownSize(record.sizing),
     pr: pullRequestOf(record),
-    spend: start.spend.agentRuns > spend.agentRuns ? start.spend : spend,
+    spend,
+    approvals,
   };
 }
 
 /** Such as `✓ kickoff  ▶ spec  · plan`. A dash marks a phase that the work skips. */
 export function phaseMarks(status: WorkStatus): string[] {
   const { next, phase: active, doing, steps, size, gates, waitingFor } = status;
-  const current = doing !== null ? active : (waitingFor?.gate ?? next);
+  const current = doing !== null ? active : (waitingFor?.gate ?? status.dueGate ?? next);
   return PHASES.map((phase) => {
     if (size === 'small' && SKIPPED_WHEN_SMALL.includes(phase)) return `– ${phaseName(phase)}`;
     const mark = phase === current ? '▶' : isBefore(phase, next) ? '✓' : '·';

@@ -206,3 +206,12 @@ export function chooseTask<T extends Linked & { optional: boolean }>(
   };
   return { stuck: [...left].map((id) => `${id} ${why(id)}.`) };
 }
+
+/** The task that a loop over all of them would take next. */
+export function upNext<T extends Linked & { optional: boolean }>(tasks: T[], problems: { ids: string[] }[]) {
+  const choice = chooseTask(
+    tasks,
+    problems.flatMap(({ ids }) => ids),
+  );
+  return 'task' in choice ? choice.task : undefined;
+}

@@ -88,3 +88,6 @@ export const plannedFiles = ({ planned }: Pick<TaskEntry, 'planned'>) => [
   ...planned.create,
   ...planned.modify,
 ];
+
+export const symbolsOf = (contract: Contract) =>
+  contract.form === 'map' ? contract.symbols : contract.form === 'symbol' ? [contract.name] : [];

@@ -53,3 +53,7 @@ export function markdownTable(head: string[], rows: string[][]): string {
 /** One word of a command that is shown for a person to run. */
 export const shellWord = (word: string) =>
   /^[\w./=:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
+/** A few of many, for a message or for workflow history. */
+export const some = (items: string[], most = 5) =>
+  items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');

@@ -1,3 +1,6 @@
+import { covering, normalPath } from './fidelity.js';
+import { some } from './untrusted.js';
+
 /** Changes that can make checks pass for the wrong reason. They are flagged to review, never judged here. */
 export interface ChangedFile {
   path: string;
@@ -51,14 +54,9 @@ export function warningsFor(files: ChangedFile[], commands: string[]): string[] 
 }
 
 export function unplannedWarning(paths: string[], planned: string[]): string[] {
-  const covers = (plan: string, path: string) => {
-    const stem = plan.replace(/^\.\//, '').replace(/\*.*$|\/$/, '');
-    return path === stem || path.startsWith(plan.includes('*') ? stem : `${stem}/`);
-  };
-  const extra = paths.filter((path) => !planned.some((plan) => covers(plan, path)));
-  const shown = extra.slice(0, 10).map((path) => `\`${path}\``);
-  const rest = extra.length > 10 ? ` and ${extra.length - 10} more` : '';
-  return extra.length > 0 ? [`Changed although the plan does not list it: ${shown.join(', ')}${rest}.`] : [];
+  const covers = planned.map(normalPath).map(covering);
+  const extra = paths.filter((path) => !covers.some((isIn) => isIn(path))).map((path) => `\`${path}\``);
+  return extra.length > 0 ? [`Changed although the plan does not list it: ${some(extra, 10)}.`] : [];
 }
 
 export const isAboutLostTests = (warning: string) => /^(?:The test file|Tests) /.test(warning);

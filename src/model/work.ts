@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { hostName } from './hosts.js';
 import { JIRA_KEY, ticketId, workId, workType } from './names.js';
 import { phaseId, type Next, type Phase } from './phases.js';
-import type { PullRequestLink, Source } from './record.js';
+import { type Ledger, type PullRequestLink, type Source } from './record.js';
 import { personText, requestSchema } from './requests.js';
 import { size, type Size } from './size.js';
 import type { Budget, Spend } from './spend.js';
@@ -197,6 +197,10 @@ export interface WorkStatus {
   size: Size | null;
   sizeReason: string | null;
   gates: Phase[];
+  /** The gate that has to be opened before it goes on, whatever else it waits for. */
+  dueGate?: Phase | undefined;
+  /** Those that no commit holds yet too. */
+  approvals?: Ledger['approvals'];
   pr: PullRequestLink | null;
   /** The file that holds the pull request's text. */
   prText: string | null;
@@ -233,3 +237,11 @@ export interface JournalEntry {
   status: WorkStatus;
   event: WorkEvent | null;
 }
+
+const WITH_TEXT = String.raw`(?:reject|answer|(?:kickoff|spec|plan) (?:update|revise)) "[^"]*"`;
+const BARE = '(?:approve|resume|stop|pause|next|spec|plan|review|implement|verify|pr)';
+/** A command that ends here, or goes on with a flag, has no id yet. */
+const SUGGESTED = new RegExp(String.raw`specloom (?:${WITH_TEXT}|${BARE})(?=$|[.,;)\n]| --| or )`, 'g');
+
+/** Makes the commands that a text suggests name their work or flow, since another may be the active one. */
+export const withId = (text: string, id: string) => text.replace(SUGGESTED, (command) => `${command} ${id}`);

@@ -1,12 +1,14 @@
 import type { InjectedSinks } from '@temporalio/worker';
 import { flowJournal } from '../formats/journal.js';
+import { noteLoop } from '../formats/open-loops.js';
 import { workStore } from '../formats/work/store.js';
 import type { JournalSinks } from '../workflows/board.js';
+import type { DocumentSinks } from '../workflows/documents/panel.js';
 import type { FlowSinks } from '../workflows/flow/panel.js';
 import type { Log } from './log.js';
 
 /** Gives each work and flow a log and a last status that can be read with no server, at no cost to its history. */
-export function journal(home: string, log: Log): InjectedSinks<JournalSinks & FlowSinks> {
+export function journal(home: string, log: Log): InjectedSinks<JournalSinks & FlowSinks & DocumentSinks> {
   const latest = new Map<string, unknown>();
   /** One workflow task reports many statuses, and only its last is worth writing. */
   async function isDue(runId: string, entry: { event: unknown }): Promise<boolean> {
@@ -27,6 +29,7 @@ export function journal(home: string, log: Log): InjectedSinks<JournalSinks & Fl
         },
       },
     },
+    documentLoops: { record: { fn: (_info, loop) => noteLoop(home, loop) } },
     flows: {
       record: {
         async fn({ runId, workflowId }, entry) {

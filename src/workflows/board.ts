@@ -1,6 +1,6 @@
 import { proxySinks, workflowInfo, type Sinks } from '@temporalio/workflow';
 import { blankStatus, statusMarkdown } from '../model/status.js';
-import { hasEnded, type JournalEntry, type WaitingFor, type WorkStatus } from '../model/work.js';
+import { hasEnded, withId, type JournalEntry, type WaitingFor, type WorkStatus } from '../model/work.js';
 import { Panel } from './panel.js';
 
 export interface JournalSinks extends Sinks {
@@ -38,11 +38,7 @@ export class Board extends Panel<WorkStatus> {
         : status;
     const { waitingFor, id } = shown;
     if (!waitingFor || !id) return shown;
-    const commands = waitingFor.commands.map((command) =>
-      command
-        .replace(/^specloom (approve|resume|stop)\b/, `$& ${id}`)
-        .replace(/^specloom (reject|answer) ".*?"/, `$& ${id}`),
-    );
+    const commands = waitingFor.commands.map((command) => withId(command, id));
     return { ...shown, waitingFor: { ...waitingFor, commands } };
   }
 

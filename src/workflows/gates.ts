@@ -106,6 +106,7 @@ export async function passGate(run: WorkRun, gate: Phase): Promise<void> {
   const by = reply?.name === 'approve' ? reply.message.by : undefined;
   const approval = { digest: gateDigest(run.progress, gate), at: new Date().toISOString(), by };
   run.ledger = { ...run.ledger, approvals: { ...run.ledger.approvals, [gate]: approval } };
+  run.show();
   run.board.say(`Approved ${gates[gate].shows} (${approval.digest})`);
 }
 

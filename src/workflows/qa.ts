@@ -24,7 +24,7 @@ const MESSAGES_PER_RUN = 10;
 const IDLE: WaitingFor = {
   kind: 'idle',
   reason: 'Waiting for the next question.',
-  details: [],
+  details: ['To read the answers so far, run: specloom qa'],
   commands: ['specloom qa "<question>"', 'specloom qa report'],
 };
 

@@ -1,5 +1,4 @@
 import { isCancellation, workflowInfo } from '@temporalio/workflow';
-import type { ChecksRun } from '../activities/commands.js';
 import type { Opened, Rules } from '../activities/open.js';
 import type { Usage } from '../model/agent.js';
 import type { Finding } from '../model/findings.js';
@@ -111,6 +110,8 @@ export class WorkRun {
       pr,
       ...shownSize(this.progress.sizing),
       gates: gatesFor(gates, this.progress),
+      dueGate: this.dueGate,
+      approvals: this.ledger.approvals,
       budget,
       spend: this.ledger.spend,
     });
@@ -215,10 +216,6 @@ export class WorkRun {
     this.progress = progress;
     this.isStale = false;
     this.show();
-  }
-
-  check(doing: string, needsChange = false): Promise<ChecksRun> {
-    return check(this, doing, needsChange);
   }
 
   /** Commits, or returns what a hook has against it. */

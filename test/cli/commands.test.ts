@@ -157,3 +157,31 @@ test('the exported client starts and steers a work', async () => {
   );
   expect(stdout).toBe('input completed\n');
 });
+
+test.each([
+  [['stauts'], 'Did you mean status'],
+  [['batch', 'strat'], "unknown command 'strat'. Name one of: start"],
+  [['docs', 'chekc'], "unknown command 'chekc'. Name one of: check"],
+  [['reject'], 'missing required argument'],
+  [['start', 'local=1', '--bogus'], 'unknown option'],
+  [['batch', 'start', '--parallel', '0'], '--parallel: expected 1 or more'],
+  [['config', 'unset', 'budgt.usd'], 'is not a setting'],
+  [['config', 'set', 'gates', 'plan'], 'Give a list as JSON'],
+])('%j is bad usage, also as JSON', async (args, error) => {
+  expect(await createProject().json(...args)).toMatchObject({
+    code: 2,
+    error: expect.stringContaining(error),
+  });
+});
+
+test('a base that does not exist is found by doctor, and before a batch begins', async () => {
+  const project = createProject({ config: { default_base_branch: 'nope' } });
+  expect((await project.json('doctor')).checks).toContainEqual(
+    expect.objectContaining({ name: 'base', result: 'failed' }),
+  );
+  await project.run('schedule', 'create', 'local=1');
+  expect(await project.json('batch', 'start')).toMatchObject({
+    code: 2,
+    error: expect.stringContaining('nope'),
+  });
+});

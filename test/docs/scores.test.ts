@@ -240,3 +240,8 @@ describe('readiness', () => {
     ]);
   });
 });
+
+test('a contract between a publisher and a subscriber is as ready as one between a provider and a consumer', async () => {
+  const renamed = [swap(CTR, '**Provider**', '**Publisher**'), swap(CTR, '**Consumer**', '**Subscriber**')];
+  expect(await reviewed(CTR, renamed)).toEqual(await reviewed(CTR, []));
+});

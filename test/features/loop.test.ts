@@ -335,3 +335,24 @@ test.each(['document', 'plan'])('a %s keeps its ideas too, and hears of no graph
   expect(project.git('show', `HEAD:${facts.deferredIdeas}`)).toContain('- Cache the parts');
   expect(stderr).not.toContain('knowledge graph');
 });
+
+test('a handoff does not pass for the change that a task lacks', async () => {
+  const project = feature({ script: { implement: [{ idle: true }], 'fix-code': [{ idle: true }] } });
+  expect((await one(project)).state).toBe('needs-attention');
+  await project.run('project', 'handoff', FOLDER);
+  expect(existsSync(join(project.dir, '.specs/HANDOFF.md'))).toBe(true);
+  expect((await project.json('resume', '--follow')).state).toBe('needs-attention');
+  expect([project.commits(), await project.statuses()]).toEqual([
+    [],
+    expect.not.arrayContaining(['completed']),
+  ]);
+  await project.run('stop');
+  expect((await project.run('resume', 'loop-001-parts')).stderr).toContain(`specloom loop ${FOLDER}`);
+});
+
+test('looking for the agents leaves nothing in the project', async () => {
+  const project = feature({
+    config: { roles: { fix: 'gemini' }, agents: { gemini: { command: ['true'] } } },
+  });
+  expect([(await one(project)).state, project.git('status', '--porcelain')]).toEqual(['completed', '']);
+});

@@ -120,3 +120,13 @@ test.each([
   expect(project.runs().length).toBeGreaterThan(1);
   await project.run('stop');
 });
+
+test('a manual step whose answer is not saved yet goes on waiting, at no cost', async () => {
+  const project = createProject({ config: { agent: 'manual' } });
+  const { waitingFor } = await project.json('quick', 'Add a part');
+  expect(await project.json('resume', '--follow')).toMatchObject({
+    waitingFor: { answerFile: waitingFor.answerFile },
+    spend: { agentRuns: 0 },
+  });
+  await project.run('stop');
+});

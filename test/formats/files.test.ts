@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { localTracker } from '../../src/adapters/trackers/local.js';
 import { editConfig, loadConfig } from '../../src/formats/config.js';
+import { journalIn } from '../../src/formats/journal.js';
 import { projectCommands } from '../../src/formats/project.js';
 import { configSchema } from '../../src/model/config.js';
 import { execute, scratch, writeFiles } from '../support/project.js';
@@ -92,4 +93,10 @@ test('F8: writers in several processes take turns, and a reader never sees half 
   }
   expect((await writers).map(({ code }) => code)).toEqual([0, 0, 0]);
   expect([JSON.parse(readFileSync(file, 'utf8')).count, ...seen]).toEqual([60, 300_000]);
+});
+
+test('a line that a crash cut short does not take the next one with it', async () => {
+  const journal = journalIn(folderWith({ 'log.jsonl': '{"at":"2026' }));
+  journal.note({ run: 'a', number: 1, text: 'Went on' });
+  expect(await journal.log()).toMatchObject([{ text: 'Went on' }]);
 });

@@ -40,6 +40,9 @@ test('what is hidden stays so beside openers that nothing closes, and at any dep
   expect(listItems(`${deep}a\n- b`).at(-1)).toBe('b');
 });
 
-test.each(['Depends on ', 'Depends on: #3 ', 'Depends on:\n'])('a ticket of 20,000 times %j is read', (phrase) => {
-  expect(readDependencies(`${phrase.repeat(20_000)}#3`)).toEqual([{ kind: 'hash', id: '3' }]);
-});
+test.each(['Depends on ', 'Depends on: #3 ', 'Depends on:\n'])(
+  'a ticket of 20,000 times %j is read',
+  (phrase) => {
+    expect(readDependencies(`${phrase.repeat(20_000)}#3`)).toEqual([{ kind: 'hash', id: '3' }]);
+  },
+);

@@ -6,7 +6,7 @@ import { agentFor } from '../../dist/adapters/agents/registry.js';
 import { sourceAt } from '../../dist/adapters/tasks/registry.js';
 import { issue, markdownOf } from '../../dist/adapters/trackers/jira/issues.js';
 import { localTracker } from '../../dist/adapters/trackers/local.js';
-import { frozen } from '../../dist/adapters/trackers/registry.js';
+import { frozen } from '../../dist/adapters/trackers/brief.js';
 import { check } from '../../dist/docs/check.js';
 import { readCritique } from '../../dist/docs/critiques/read.js';
 import { decoded } from '../../dist/docs/read/disk.js';

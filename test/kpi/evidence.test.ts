@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkContracts, extractProvides } from '../../src/adapters/quality/contracts.js';
+import { lintAmong } from '../../src/adapters/quality/lint.js';
 import { measureTask, missingFiles, runLint } from '../../src/adapters/quality/measure.js';
 import { beginDrift, readDriftState, recordDrift } from '../../src/formats/tasks/fidelity.js';
 import { readKpi } from '../../src/formats/tasks/kpi.js';
@@ -295,4 +296,12 @@ test("the older analyzer's pass shows as unverified", async () => {
     passed_threshold: null,
     summary: 'Score: 8.2/10 - UNVERIFIED',
   });
+});
+
+test.each([
+  ['exit 1', 'issues'],
+  ['exit 127', { unmeasured: expect.stringContaining('exit 127') }],
+  ['no end after 30 minutes', { unmeasured: expect.stringContaining('no end') }],
+])('a lint check that failed with %s counts as %j', (detail, expected) => {
+  expect(lintAmong([{ name: 'lint', result: 'failed', detail }])).toEqual(expected);
 });

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { today } from '../../src/formats/dates.js';
 import { cleanUp } from '../../src/formats/memory/cleanup.js';
 import { memoryFor } from '../../src/formats/memory/context.js';
-import { today } from '../../src/formats/memory/files.js';
 import { setFeatureStatus } from '../../src/formats/memory/roadmap.js';
 import { addNote, quickRows, readState, resolveBlocker } from '../../src/formats/memory/state.js';
 import { render } from '../../src/formats/templates.js';
@@ -220,4 +220,15 @@ test('a handoff tells where work stands, and resume compares it with git and wai
     parts.map((part) => expect.stringContaining(part)),
   );
   expect(project.names()).toEqual([]);
+});
+
+test('a handoff and resume name the task that the loop would take', async () => {
+  const task = (id, status) => `### ${id}: Part ${id}\n\n**Status**: ${status}\n**Depends on**: None\n\n`;
+  const project = createProject({
+    files: {
+      '.specs/features/search/tasks.md': `# Tasks\n\n${task('T1', 'Blocked')}${task('T2', 'Pending')}`,
+    },
+  });
+  expect((await project.json('project', 'handoff', 'search')).task).toBe('T2');
+  expect((await project.json('project', 'resume', 'search')).task).toBe('T2');
 });

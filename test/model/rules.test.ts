@@ -7,6 +7,7 @@ import { dueNext, pullRequestOf, recordSchema, sourceOf } from '../../src/model/
 import { priced, usageLimitDelay } from '../../src/model/spend.js';
 import { inert } from '../../src/model/untrusted.js';
 import { unplannedWarning, warningsFor } from '../../src/model/warnings.js';
+import { withId } from '../../src/model/work.js';
 
 test.each([
   ['  Export: CSV & PDF! ', 'export-csv-pdf'],
@@ -126,3 +127,18 @@ test('files outside the plan are named', () => {
     expect.stringMatching(/: `x\.js`\.$/),
   ]);
 });
+
+test('a planned pattern covers only what it matches', () => {
+  expect(unplannedWarning(['a.test.ts', 'src/a.ts', 'src/b.js'], ['**/*.test.ts', 'src/*.js'])).toEqual([
+    expect.stringMatching(/: `src\/a\.ts`\.$/),
+  ]);
+});
+
+test.each([
+  ['specloom next', 'specloom next W'],
+  ['specloom resume --follow', 'specloom resume W --follow'],
+  ['specloom answer "<text>" --follow', 'specloom answer "<text>" W --follow'],
+  ['specloom plan update "<what>"', 'specloom plan update "<what>" W'],
+  ['specloom kickoff revise "<what>"', 'specloom kickoff revise "<what>" W'],
+  ['specloom batch status', 'specloom batch status'],
+])('the suggestion %s names its work', (command, expected) => expect(withId(command, 'W')).toBe(expected));

@@ -268,3 +268,26 @@ describe('W2: the same ticket again', () => {
     expect(project.subjects()).toEqual(subjectsOf(WORK).slice(0, 2));
   });
 });
+
+test('with another work active, advice and ticket ids lead to the work that is meant', async () => {
+  const project = createProject({ files: { '.wf/tickets/2.md': '# Other\n' } });
+  await project.run('kickoff', 'local=1');
+  await project.run('kickoff', 'local=2');
+  expect((await project.json('status', '1')).waitingFor.commands[0]).toBe(`specloom next ${WORK}`);
+  expect((await project.json('implement', WORK)).error).toMatch(new RegExp(`Run: specloom spec ${WORK}$`));
+  expect(await project.json('kickoff', 'update', '1')).toMatchObject({
+    code: 2,
+    error: expect.stringContaining('What should change'),
+  });
+  expect(project.names()).toEqual(['kickoff', 'kickoff']);
+});
+
+test('a pause does not show a gate as passed, and an approval outlasts a stop', async () => {
+  const project = createProject();
+  await project.run('start', 'local=1', '--until', 'review');
+  expect((await project.run('pause')).stdout).toContain('▶ review (gate)');
+  await project.run('resume');
+  expect(await project.json('approve', '--follow')).toMatchObject({ state: 'paused', next: 'wf5-implement' });
+  await project.run('stop');
+  expect((await project.json('resume', '--follow')).state).toBe('completed');
+});

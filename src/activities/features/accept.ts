@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { unfinishedOf } from '../../adapters/features.js';
+import { today } from '../../formats/dates.js';
 import { withStatuses } from '../../formats/features/amend.js';
-import { isInProject, textOf, today } from '../../formats/features/folders.js';
+import { isInProject, textOf } from '../../formats/features/folders.js';
 import { acceptanceText } from '../../formats/features/notes.js';
 import { checksOf, requirementsOf } from '../../formats/features/spec.js';
 import { setFeatureStatus } from '../../formats/memory/roadmap.js';

@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import { z } from 'zod';
+import { today } from '../../formats/dates.js';
 import { exchangeLine, withClarification } from '../../formats/features/amend.js';
-import { companionsOf, textOf, today } from '../../formats/features/folders.js';
+import { companionsOf, textOf } from '../../formats/features/folders.js';
 import { clarificationsOf } from '../../formats/features/spec.js';
 import { harmOf, placeholdersIn } from '../../formats/features/validation.js';
 import { AREAS, question, RATINGS, type Exchange, type Feature } from '../../model/feature.js';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { errandFolder, runErrand, type Done, type Errand } from '../../adapters/agents/errand.js';
 import { commit, exclusively, type Write } from '../../docs/fix/journal.js';
-import { bytesOf, canSave, editable, editsBetween, withEdits } from '../../formats/editable.js';
+import { bytesOf, canSave, rewritten } from '../../formats/editable.js';
 import { companionsOf, readDocument } from '../../formats/features/folders.js';
 import { readJson, writeJson } from '../../formats/json.js';
 import { memoryFor, type Need } from '../../formats/memory/context.js';
@@ -25,7 +25,7 @@ export type Texts = Record<string, string | Buffer>;
 async function writeOf(root: string, [path, text]: [string, string | Buffer]): Promise<Write> {
   const file = await readDocument(root, path);
   if (typeof text !== 'string') return { path, before: file && bytesOf(file), after: text };
-  const after = file ? withEdits(file, editsBetween(file.text, text)) : editable(text);
+  const after = rewritten(file, text);
   if (!canSave(after))
     throw blocked(`${path} is saved as ${after.encoding}, which cannot hold the new text. Save it as UTF-8.`);
   return { path, before: file && bytesOf(file), after: bytesOf(after) };
@@ -84,11 +84,10 @@ export async function consult<Answer, Brief extends object>(
   const files = file === undefined ? [] : [file];
   // Many projects have git ignore their specs.
   const context = feature ? [feature.spec, ...companions] : [];
-  const whole = { ...errand, task: '', view, files, context, readOnly: file === undefined };
+  const whole = { ...errand, task: '', view, files, context, advice, readOnly: file === undefined };
   const result = await runErrand(await siteOf(place), whole, attempt);
   if (result.outcome !== 'answered') return result;
-  const { usage, runs, changed } = result;
-  const notes = [...advice, ...result.notes];
+  const { usage, runs, changed, notes } = result;
   await keep(place, attempt.key, result.answer);
   const brief = await take(result);
   return typeof brief === 'string'

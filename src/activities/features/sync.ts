@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { z } from 'zod';
+import { today } from '../../formats/dates.js';
 import { withRevisions } from '../../formats/features/amend.js';
 import {
   citingRemoved,
@@ -9,7 +10,7 @@ import {
   signed,
   withDeviations,
 } from '../../formats/features/deviations.js';
-import { textOf, today } from '../../formats/features/folders.js';
+import { textOf } from '../../formats/features/folders.js';
 import { readBytes } from '../../formats/files.js';
 import { blocked } from '../../model/errors.js';
 import { objection } from '../../model/feature-tasks.js';

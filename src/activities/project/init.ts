@@ -74,7 +74,10 @@ export async function draftVision(
   const given = topic.options.flatMap((name) =>
     answers[name] ? [{ question: TOPICS[name], answer: answers[name] }] : [],
   );
-  const { memory } = await memoryFor(place.root, { feature: true, needs: ['STACK', 'ARCHITECTURE'] });
+  const { memory, notes: advice } = await memoryFor(place.root, {
+    feature: true,
+    needs: ['STACK', 'ARCHITECTURE'],
+  });
   const result = await runErrand(
     await siteOf(place),
     {
@@ -83,6 +86,7 @@ export async function draftVision(
       readOnly: true,
       task: 'project-init',
       files: [],
+      advice,
       view: {
         folder: oneLine(basename(place.root)),
         answers: [...given, ...more].map(({ question, answer }) => ({ question, answer: fenced(answer) })),

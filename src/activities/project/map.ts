@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { agentNamed, runErrand } from '../../adapters/agents/errand.js';
+import { filesOfProject } from '../../adapters/agents/scratch.js';
 import { readText, writeBytes } from '../../formats/files.js';
 import { digestOf, flowFolder } from '../../formats/home.js';
 import { lineAt } from '../../formats/markdown.js';
@@ -16,7 +17,7 @@ import { credentialIn } from '../../model/knowledge-secrets.js';
 import { MAPS, type MapName } from '../../model/project.js';
 import { fenced } from '../../model/untrusted.js';
 import { siteOf, type FlowPlace } from '../flow.js';
-import { filesOf, hasCode } from './files.js';
+import { hasCode } from './files.js';
 import { ensureFile, replacedFolder } from './keep.js';
 
 const MOST_FAULTS = 20;
@@ -51,7 +52,7 @@ export async function draftMap(
 ): Promise<AgentResult<{ digest: string }>> {
   const path = await pathOf(place, name);
   const earlier = mend ? await draftOf(place, name) : await readMemory(place.root, path);
-  const { memory } = await memoryFor(place.root, {
+  const { memory, notes: advice } = await memoryFor(place.root, {
     feature: false,
     needs: name === 'STACK' ? [] : ['STACK'],
   });
@@ -74,6 +75,7 @@ export async function draftMap(
       task: name,
       files: [path],
       view,
+      advice,
       answer: z.object({ summary: z.string() }),
       vet: ({ edits }) => (edits.length > 0 || earlier ? undefined : `It did not write ${path}.`),
     },
@@ -89,7 +91,7 @@ export async function draftMap(
 export async function checkMap(place: FlowPlace, name: MapName): Promise<Finding[]> {
   const { root } = place;
   const [text, file] = [await draftOf(place, name), draftPath(place, name)];
-  const all = `${(await filesOf(root)).map((path) => `/${path}/`).join('\n')}\n`;
+  const all = `${(await filesOfProject(root)).map((path) => `/${path}/`).join('\n')}\n`;
   const isThere = (path: string) =>
     existsSync(join(root, path)) ? !escapes(root, path) : all.includes(`/${path.replace(/\/$/, '')}/`);
   // Not all that has a slash is a path: `application/json`, `origin/main`.

@@ -6,12 +6,10 @@ import { setFeatureStatus } from '../../formats/memory/roadmap.js';
 import { beginDrift } from '../../formats/tasks/fidelity.js';
 import { DEPENDENCIES_MET, type TaskEntry } from '../../model/task.js';
 import { effectiveDependencies } from '../../model/task-rules.js';
-import { oneLine } from '../../model/untrusted.js';
+import { oneLine, some } from '../../model/untrusted.js';
 import { checkedStatus } from '../workspace.js';
 import { beginningOf, loopAs, noteBeginning, taskAt, type Desk } from './desk.js';
 
-const few = (paths: string[]) =>
-  `${paths.slice(0, 8).join(', ')}${paths.length > 8 ? ` and ${paths.length - 8} more` : ''}`;
 const short = (lines: (string | false)[]) =>
   lines.flatMap((line) => (line ? [oneLine(line, 400)] : [])).slice(0, 20);
 
@@ -54,17 +52,20 @@ export async function inspectTask(desk: Desk, id: string) {
     doubts: short([
       dirty.length > 0 &&
         !isExpected &&
-        `There are uncommitted changes, which will stay out of its commit unless it edits those files: ${few(dirty)}.`,
-      awaited.length > 0 && `It depends on ${few(awaited)}, which is not completed.`,
+        `There are uncommitted changes, which will stay out of its commit unless it edits those files: ${some(dirty, 8)}.`,
+      awaited.length > 0 && `It depends on ${some(awaited, 8)}, which is not completed.`,
       task.external.length > 0 &&
-        `It depends on ${few(task.external)} of another feature, which only you can confirm.`,
+        `It depends on ${some(task.external, 8)} of another feature, which only you can confirm.`,
       ...graph.errors,
       ...contracts.unsatisfied.map(({ expectation, reason }) => `It expects ${expectation}: ${reason}`),
     ]),
     notes: short([
       !task.hasDefinitionOfReady && `${id} has no Definition of Ready.`,
       unconfirmed.length > 0 &&
-        `${id} begins with a Definition of Ready that is not ticked, and that only you can check: ${few(unconfirmed.map(({ text }) => text))}`,
+        `${id} begins with a Definition of Ready that is not ticked, and that only you can check: ${some(
+          unconfirmed.map(({ text }) => text),
+          8,
+        )}`,
       task.gate?.command === null &&
         !/^\W*none\b/i.test(task.gate.text) &&
         `The gate of ${id} is no command, and is unmeasured: ${task.gate.text}`,

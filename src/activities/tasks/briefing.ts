@@ -3,7 +3,6 @@ import { graphExtract } from '../../adapters/knowledge/graph.js';
 import { describeContract } from '../../adapters/quality/contracts.js';
 import { isTestFile } from '../../code/symbols.js';
 import { readText } from '../../formats/files.js';
-import { memoryFor } from '../../formats/memory/context.js';
 import { readReviewStatus, reviewReportPath } from '../../formats/tasks/review-report.js';
 import { render } from '../../formats/templates.js';
 import { JOBS } from '../../model/answers.js';
@@ -13,7 +12,7 @@ import { fenced, oneLine } from '../../model/untrusted.js';
 import type { Briefing } from '../agent.js';
 import { codeChange, codePatches } from '../diffs.js';
 import type { Mark } from '../guard.js';
-import { commonView, list, shownDiff } from '../prompt-parts.js';
+import { commonView, list, recall, shownDiff } from '../prompt-parts.js';
 import type { Workspace } from '../workspace.js';
 import { beginningOf, openDesk, taskAt } from './desk.js';
 import { isQuick } from './quick.js';
@@ -35,11 +34,11 @@ export async function taskBriefing(workspace: Workspace, run: AgentRun): Promise
 
   async function prompt({ tree }: Mark): Promise<string> {
     const report = reviewReportPath(source, task);
-    const [common, change, graph, { memory }, spec, earlier] = await Promise.all([
+    const [common, change, graph, memory, spec, earlier] = await Promise.all([
       commonView(desk, run),
       codeChange(desk, context.baseCommit, tree, planned),
       graphExtract(root, source.folder, task),
-      memoryFor(root, { feature: true, touches: planned, needs: ['CONVENTIONS', 'TESTING'] }),
+      recall(desk, { feature: true, touches: planned, needs: ['CONVENTIONS', 'TESTING'] }),
       source.spec(),
       readText(join(root, report)),
     ]);

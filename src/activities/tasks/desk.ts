@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { z } from 'zod';
-import { differences, snapshot } from '../../adapters/git/changes.js';
+import { snapshot } from '../../adapters/git/changes.js';
 import { sourceAt } from '../../adapters/tasks/registry.js';
 import type { Author, TaskList, TaskSource } from '../../adapters/tasks/source.js';
 import { jsonFile } from '../../formats/json.js';
 import { blocked } from '../../model/errors.js';
 import { loopInput, type LoopInput } from '../../model/loop.js';
 import type { TaskEntry } from '../../model/task.js';
+import { changedCode } from '../diffs.js';
 import { checkedStatus, type Workspace } from '../workspace.js';
 
 const scopeSchema = z.object({ input: loopInput, defaultAgent: z.string().nullable() });
@@ -68,9 +69,8 @@ export async function noteBeginning(
 }
 
 /** The code that differs between the task's beginning and this tree. */
-export async function changedFiles({ git, context, isCode }: Workspace, tree: string): Promise<string[]> {
-  return (await differences(git, context.baseCommit, tree)).map(({ path }) => path).filter(isCode);
-}
+export const changedFiles = (workspace: Workspace, tree: string) =>
+  changedCode(workspace, workspace.context.baseCommit, tree);
 
 export const loopAs = ({ ref }: Workspace, key: string, why: string): Author => ({ by: ref.id, why, key });
 

@@ -1,5 +1,6 @@
 import { differences } from '../../adapters/git/changes.js';
 import { checkContracts } from '../../adapters/quality/contracts.js';
+import { lintAmong } from '../../adapters/quality/lint.js';
 import { measureTask, missingFiles, runLint } from '../../adapters/quality/measure.js';
 import { isTestFile } from '../../code/symbols.js';
 import { recordDrift } from '../../formats/tasks/fidelity.js';
@@ -78,15 +79,6 @@ export interface Verdict {
   accepted: string[];
 }
 
-function lintOf({ root, settings, env, signal }: Desk, checks: CheckResult[], lang: string) {
-  const result = checks.find(({ name }) => name === 'lint')?.result ?? 'skipped';
-  return result === 'skipped'
-    ? runLint(root, settings.config, lang, env, signal)
-    : result === 'passed'
-      ? 'clean'
-      : 'issues';
-}
-
 /** Writes the review's report, measures a task that has passed it, and ticks the boxes that the review found met. */
 export async function judgeTask(
   desk: Desk,
@@ -110,7 +102,7 @@ export async function judgeTask(
       : await measureTask(root, {
           ...{ task, tasks, ratings, config, patterns: patterns ?? null },
           changed: changed.length > 0 ? changed : null,
-          lint: await lintOf(desk, checks, task.lang),
+          lint: lintAmong(checks) ?? (await runLint(root, config, task.lang, desk.env, desk.signal)),
         });
   if (kpi) await writeKpi(root, source, task, { ...kpi, reviewed_by: reviewer });
   const gate = kpi && kpiGate(kpi);

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import which from 'which';
-import { agentFor } from '../../adapters/agents/registry.js';
 import { gitIn } from '../../adapters/git/git.js';
 import { commitOf, currentBranch, openRepository, requireIdentity } from '../../adapters/git/repository.js';
+import { gitDirOf } from '../../adapters/git/worktrees.js';
 import { endLeftovers } from '../../adapters/processes/supervised.js';
 import { loopIdOf } from '../../adapters/tasks/loop-id.js';
 import { findSources, sourceAt, taskIdIn } from '../../adapters/tasks/registry.js';
@@ -22,6 +22,7 @@ import type { WorkRef } from '../../model/progress.js';
 import type { TaskEntry, TaskStatus } from '../../model/task.js';
 import { tasksInRange } from '../../model/task-rules.js';
 import type { Site } from '../../adapters/agents/errand.js';
+import { shellWord } from '../../model/untrusted.js';
 import { settlePending } from '../commit.js';
 import { siteOf, type FlowPlace } from '../flow.js';
 import { openWorkspace } from '../workspace.js';
@@ -48,8 +49,7 @@ function agentFault({ config, env, repo }: Site, name: string): string | undefin
   const tuning = config.agents[name] ?? {};
   if (!BUILT_IN_AGENTS.some((known) => known === name) && !tuning.command)
     return `"${name}" is not built in (${BUILT_IN_AGENTS.join(', ')}), and agents.${name}.command is not set`;
-  const [program] =
-    agentFor(name).launch({ access: 'edit', tuning, checks: [], usdLeft: 1, scratch: repo })?.command ?? [];
+  const program = name === 'manual' ? undefined : (tuning.command?.[0] ?? name);
   const place = program?.startsWith('.') ? join(repo, program) : program;
   return place === undefined || which.sync(place, { path: env.PATH ?? '', nothrow: true })
     ? undefined
@@ -85,6 +85,11 @@ const NEEDS: Record<NonNullable<LoopInput['only']>, TaskStatus[]> = {
   cleanup: ['reviewed'],
 };
 
+function adviceOn({ id, status }: TaskEntry, { path }: TaskSource): string {
+  const step = status === 'pending' ? 'run' : NEEDS.review.includes(status) && 'review';
+  return step ? ` Run: specloom task ${step} ${id} --spec ${shellWord(path)}` : '';
+}
+
 /** With the ids as the source spells them. */
 function scopeIn(source: TaskSource, tasks: TaskEntry[], input: LoopInput): LoopInput {
   const known = (flag: 'from' | 'to' | 'task') => {
@@ -100,13 +105,16 @@ function scopeIn(source: TaskSource, tasks: TaskEntry[], input: LoopInput): Loop
   if (input.only && !(task && NEEDS[input.only].includes(task.status)))
     throw inputError(
       task
-        ? `${task.id} is ${task.status}, and this step needs it ${NEEDS[input.only].join(' or ')}.`
+        ? `${task.id} is ${task.status}, and this step needs it ${NEEDS[input.only].join(' or ')}.${adviceOn(task, source)}`
         : 'only: name the task.',
     );
   if (tasks.length > 0 && tasksInRange(tasks, scope.from, scope.to).length === 0)
     throw inputError(`No task lies between ${scope.from ?? ''} and ${scope.to ?? ''}.`);
   return scope;
 }
+
+/** What other commands write while a task waits. It must not pass for the task's change. */
+const NOTES = ['.specs/', 'qa-report.md', 'review-skim.md'];
 
 function bookkeepingOf({ format, folder }: TaskSource, tasks: TaskEntry[]): string[] {
   if (format === 'specs') return ['.specs/'];
@@ -125,7 +133,7 @@ export async function openLoop(place: FlowPlace, id: string, given: LoopInput): 
   const [branch, head, gitDir] = await Promise.all([
     currentBranch(git),
     commitOf(git, 'HEAD'),
-    git.text(['rev-parse', '--absolute-git-dir']),
+    gitDirOf(git),
     given.commit && requireIdentity(git),
   ]);
   if (checkout !== root) throw inputError(`${root} is not the top of its git repository, ${checkout}.`);
@@ -166,7 +174,7 @@ export async function openLoop(place: FlowPlace, id: string, given: LoopInput): 
       remote: null,
     },
     ...{ yes: input.yes ?? false, settings, ready: true },
-    excluded: others.map(({ folder }) => `${folder}/`),
+    excluded: [...NOTES, ...others.map(({ folder }) => `${folder}/`)],
     documents: bookkeepingOf(source, tasks),
   });
   await loopFiles(store.folder).scope.write({ input, defaultAgent });

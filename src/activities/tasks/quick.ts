@@ -50,13 +50,15 @@ export async function planQuick(
   objections: string[],
   run: Try,
 ): Promise<AgentResult<{ plan: QuickPlan }>> {
+  const { memory, notes: advice } = await memoryFor(place.root, { feature: false });
   const errand: Errand<z.infer<typeof proposal>> = {
     ...{ job: 'quick', role: 'plan', readOnly: true, task: '', files: [], answer: proposal },
     view: {
       change: fenced(change),
       objections: objections.map((one) => fenced(one)),
-      ...(await memoryFor(place.root, { feature: false })),
+      memory,
     },
+    advice,
     vet({ answer: { sizing } }) {
       const stray = sizing.files.find((path) => leaves(posix.normalize(path)) || /[`\n]/.test(path));
       return sizing.size === 'small' && sizing.files.length === 0

@@ -2,6 +2,7 @@ import { join, posix } from 'node:path';
 import { analyse, isTestFile } from '../../code/symbols.js';
 import { readText, writeText } from '../../formats/files.js';
 import { bullets } from '../../formats/work/reports.js';
+import { didNotRun } from '../../model/checks.js';
 import { blocked } from '../../model/errors.js';
 import { fault, type Finding } from '../../model/findings.js';
 import { plannedFiles, type TaskEntry } from '../../model/task.js';
@@ -11,9 +12,6 @@ import { changedFiles, loopAs, noteBeginning, taskAt, type Desk } from './desk.j
 
 export const handoffOf = ({ source }: Desk, { id }: TaskEntry) =>
   posix.join(source.folder, '_drift', `tdd-handoff-${id}.md`);
-
-/** The shell's own codes for a program that it cannot find or start, and a run that never ended. */
-const DID_NOT_RUN = /^(?:exit 12[67]$|no end)/;
 
 async function testsAdded({ root, git, context }: Desk, path: string) {
   const [now, before] = await Promise.all([
@@ -42,7 +40,7 @@ export async function ensureRed(
   const run =
     checks.findLast(({ name, result }) => (name === 'test' || name === 'gate') && result === 'failed') ??
     checks.find(({ name }) => name === 'test');
-  if (run?.result === 'skipped' || DID_NOT_RUN.test(run?.detail ?? ''))
+  if (run?.result === 'skipped' || (run?.result === 'failed' && didNotRun(run)))
     throw blocked(
       `The tests did not run (${run?.detail ?? ''}), so ${task.id} cannot be red. Set verify.test, stop the loop and start it again.`,
     );

@@ -37,13 +37,15 @@ export async function listSteps(
   run: Try,
 ): Promise<AgentResult<{ tripped: string | null }>> {
   const source = await sourceAt(place.root, place.root, path);
+  const { memory, notes: advice } = await memoryFor(place.root, { feature: true });
   const errand: Errand<z.infer<typeof listing>> = {
     ...{ job: 'list-steps', role: 'plan', readOnly: true, task: '', files: [], answer: listing },
     view: {
       spec: await source.spec(),
       folder: source.folder,
-      ...(await memoryFor(place.root, { feature: true })),
+      memory,
     },
+    advice,
   };
   const result = await runErrand(await siteOf(place), errand, run);
   if (result.outcome !== 'answered') return result;

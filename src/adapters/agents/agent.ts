@@ -14,7 +14,10 @@ export interface AgentRequest {
 /** The program runs in the worktree with the prompt on standard input. */
 export interface Launch {
   command: string[];
+  /** These win over the user's own variables. */
   env?: Record<string, string>;
+  /** These give way to them. */
+  defaults?: Record<string, string>;
 }
 
 export interface AgentOutput {

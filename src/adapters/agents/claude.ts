@@ -54,7 +54,10 @@ export const claude: Agent = {
     const cap = Number.isFinite(usdLeft) ? ['--max-budget-usd', Math.max(usdLeft, 0.01).toFixed(2)] : [];
     const flags = ['-p', '--output-format', 'stream-json', '--verbose', ...permissionFlags(request), ...cap];
     // The default of ten retries takes three minutes to report a bad key.
-    return { command: commandLine('claude', request.tuning, flags), env: { CLAUDE_CODE_MAX_RETRIES: '2' } };
+    return {
+      command: commandLine('claude', request.tuning, flags),
+      defaults: { CLAUDE_CODE_MAX_RETRIES: '2' },
+    };
   },
 
   hasFinished: (stdout) => readEvents(stdout, resultEvent).length > 0,

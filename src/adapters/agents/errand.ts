@@ -13,6 +13,7 @@ import { agentOf, type Config, type Role } from '../../model/config.js';
 import { describeIssues, inputError } from '../../model/errors.js';
 import type { AgentOutcome, AgentResult, Try } from '../../model/jobs.js';
 import { priced } from '../../model/spend.js';
+import { some } from '../../model/untrusted.js';
 import { redact, withoutKeys } from '../processes/secrets.js';
 import { agentFor } from './registry.js';
 import { execute, limitMetByAnother, runsOf, unanswered, type AgentCall } from './run.js';
@@ -31,6 +32,8 @@ export interface Errand<Answer> {
   task: string;
   /** The prompt's values, beside `problem` and `language`. */
   view: object;
+  /** Notes for the person, which come back with the result's own. */
+  advice?: string[];
   /** What it is about, from the project's root. A fix may change these and no others. */
   files: string[];
   /** Files that the agent must be able to read, even if git ignores them. */
@@ -139,13 +142,17 @@ export async function runErrand<Answer>(
     await writeBytes(promptFile, withoutKeys(prompt, env));
   }
   await scratch.ensure([...new Set([...errand.files, ...(errand.context ?? [])])], errand.furnish);
-  if (!launch && run.manualAnswer === undefined)
+  const isAnswered = run.manualAnswer === true ? existsSync(answerFile) : run.manualAnswer !== undefined;
+  if (!launch && !isAnswered)
     return { outcome: 'manual', promptFile, answerFile, worktree: scratch.path, ...unrun };
 
   const report = await execute(call, launch);
   const changed = await scratch.changed();
   await errand.inspect?.(scratch.path, changed);
-  const own = changed.filter((path) => errand.files.includes(path));
+  // A reader answers for every file of the project. A new one may be a cache that its tools have left.
+  const own = changed.filter(
+    (path) => errand.files.includes(path) || (onlyReads(errand) && existsSync(join(repo, path))),
+  );
   const outcome =
     report?.outcome === 'answered'
       ? await outcomeOf(errand, call, redact(report.answer, env), own)
@@ -156,10 +163,10 @@ export async function runErrand<Answer>(
     usage: priced(report?.usage ?? unknownUsage, tuning.price),
     runs: runsOf(outcome),
     changed: outcome.outcome === 'answered' && outcome.edits.length > 0,
-    notes:
-      strays.length > 0
-        ? [`The agent's changes to other files were dropped: ${strays.slice(0, 5).join(', ')}`]
-        : [],
+    notes: [
+      ...(errand.advice ?? []),
+      ...(strays.length > 0 ? [`The agent's changes to other files were dropped: ${some(strays)}`] : []),
+    ],
   };
   await writeJson(resultFile, result);
   // A large copy takes seconds to delete, and other runs and locks must not stall meanwhile.

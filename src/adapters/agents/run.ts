@@ -74,7 +74,7 @@ export async function execute(call: AgentCall, launch: Launch | null): Promise<A
     : await supervise({
         command: launch.command,
         cwd,
-        env: { ...launch.env, ...env, PWD: cwd, ...about },
+        env: { ...launch.defaults, ...env, ...launch.env, PWD: cwd, ...about },
         folder,
         input: join(folder, 'prompt.md'),
         totalMs: config.limits.agent_minutes * 60_000,

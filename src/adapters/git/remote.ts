@@ -147,3 +147,12 @@ export async function push(
     ? transient(`${failed}: ${cause}`)
     : blocked(`${failed}: ${cause}`);
 }
+
+/** Fails as a work would on this base. The remote is asked only about a branch that is not here. */
+export async function requireBase(
+  repository: Repository,
+  branch: string,
+  hostToken: HostToken,
+): Promise<void> {
+  if (!(await latestOf(repository, branch))) await resolveBase(repository, branch, hostToken);
+}

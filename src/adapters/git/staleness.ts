@@ -1,4 +1,5 @@
 import { WORKS_FOLDER } from '../../formats/work/layout.js';
+import { isAmong } from '../../formats/work/store.js';
 import { readStatus } from './changes.js';
 import { splitZero, type Git } from './git.js';
 import { isAncestor } from './repository.js';
@@ -29,8 +30,7 @@ export async function codeChangedSince(checked: string, { git, branch, worktree,
   const status = worktree && (await readStatus(worktree));
   const isOnBranch = worktree !== undefined && status?.branch === branch;
   if (isOnBranch) {
-    const counts = (path: string) =>
-      isCode(path) && !excluded.some((one) => (one.endsWith('/') ? path.startsWith(one) : path === one));
+    const counts = (path: string) => isCode(path) && !isAmong(excluded, path);
     if (status.changes.some(({ path, unstaged }) => unstaged && counts(path))) return true;
     if (await differs(worktree, ['diff-index', '--cached', checked])) return true;
   }

@@ -1,6 +1,6 @@
+import { isObject } from '../../model/json.js';
 import {
   componentsOf,
-  isObject,
   itemsAt,
   itemsBelow,
   textOf,

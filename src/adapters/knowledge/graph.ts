@@ -11,12 +11,12 @@ import {
 } from '../../formats/knowledge/file.js';
 import { escapes } from '../../formats/root.js';
 import { describeIssues, inputError, messageOf } from '../../model/errors.js';
+import { isObject } from '../../model/json.js';
 import { fingerprint, mergeGraph, type Merge } from '../../model/knowledge-merge.js';
 import { credentialIn } from '../../model/knowledge-secrets.js';
 import {
   ageInDays,
   emptyGraph,
-  isObject,
   listOf,
   REBUILD_AFTER_DAYS,
   updateSchema,

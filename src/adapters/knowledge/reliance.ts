@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import picomatch from 'picomatch';
 import { componentsOf, itemsAt, itemsBelow, textOf, textsOf, type Graph } from '../../model/knowledge.js';
-import { plannedFiles, type Contract, type TaskEntry } from '../../model/task.js';
+import { plannedFiles, symbolsOf, type TaskEntry } from '../../model/task.js';
 
 const COMPONENT_TYPE = /^(?:controller|service|repository|entity|dto)$/i;
 const COMPONENT_NAME = /^[A-Z]\w*(?:Controller|Service|Repository|Entity|Dto|DTO)$/;
@@ -11,9 +11,6 @@ const labelled = ({ text }: TaskEntry, label: string) =>
   new RegExp(`^(?:[-*+] )?\\*\\*${label}[:*]{2,3}(.*(?:\\n(?:[ \\t]|[-*+] (?!\\*\\*)).*){0,100})`, 'im').exec(
     text,
   )?.[1] ?? '';
-
-const symbolsOf = (contract: Contract) =>
-  contract.form === 'map' ? contract.symbols : contract.form === 'symbol' ? [contract.name] : [];
 
 /** Named under Shared Components or in `expects`, and not made by the task itself. */
 export function componentsNeeded(task: TaskEntry): string[] {

@@ -3,15 +3,8 @@ import { join } from 'node:path';
 import { isSourceFile } from '../../code/symbols.js';
 import { logged, mayHoldGraph } from '../../formats/knowledge/file.js';
 import { inputError, messageOf } from '../../model/errors.js';
-import {
-  componentsOf,
-  isObject,
-  itemsAt,
-  listOf,
-  textOf,
-  textsOf,
-  type Graph,
-} from '../../model/knowledge.js';
+import { isObject } from '../../model/json.js';
+import { componentsOf, itemsAt, listOf, textOf, textsOf, type Graph } from '../../model/knowledge.js';
 import { plannedFiles, type TaskEntry } from '../../model/task.js';
 import { checkContractsIn, extractProvides } from '../quality/contracts.js';
 import { projectFiles, type ProjectFiles } from '../quality/files.js';

@@ -1,7 +1,8 @@
 import { idOf, sectionOf, titleOf } from '../../formats/memory/entries.js';
 import { inTurn, memoryPath, withoutMarkers, writeMemory } from '../../formats/memory/files.js';
 import { openBlockers, readState, refreshHead } from '../../formats/memory/state.js';
-import { nextTask, type TaskEntry } from '../../model/task.js';
+import { upNext } from '../../model/task-rules.js';
+import type { TaskEntry } from '../../model/task.js';
 import { inlineText, oneLine } from '../../model/untrusted.js';
 import { readStatus } from '../git/changes.js';
 import { gitIn } from '../git/git.js';
@@ -47,8 +48,9 @@ export async function writeHandoff(
   { source, task }: { source?: TaskSource | undefined; task?: string | undefined },
 ): Promise<{ path: string; state: string; task: string | null }> {
   const [checkout, { text: state = '' }] = await Promise.all([checkoutOf(root), readState(root)]);
-  const tasks = ((await source?.read())?.tasks ?? []).filter(({ status }) => status !== 'superseded');
-  const nextId = task ?? (tasks.find(isUnderWay) ?? nextTask(tasks))?.id;
+  const { tasks: all = [], problems = [] } = (await source?.read()) ?? {};
+  const tasks = all.filter(({ status }) => status !== 'superseded');
+  const nextId = task ?? (tasks.find(isUnderWay) ?? upNext(all, problems))?.id;
   const current = tasks.find(({ id }) => id === nextId);
   const name = ({ id, title }: TaskEntry) => `${id}: ${inlineText(title, 70)}`;
   const uncommitted = checkout?.uncommitted ?? [];

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import pMap from 'p-map';
 import { z } from 'zod';
 import { digestOf } from '../../formats/home.js';
+import { some } from '../../model/untrusted.js';
 import { splitZero, type Git } from '../git/git.js';
 import { commitOf } from '../git/repository.js';
 
@@ -66,10 +67,7 @@ const MOST_NAMED = 10;
 
 /** Empty if nothing has moved. */
 export function describeMoved({ files, index, refs }: Moved): string {
-  const some = (names: string[]) =>
-    names.slice(0, MOST_NAMED).join(', ') +
-    (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '');
   return Object.entries({ files, index, refs })
-    .flatMap(([part, names]) => (names.length > 0 ? [`${part}: ${some(names)}`] : []))
+    .flatMap(([part, names]) => (names.length > 0 ? [`${part}: ${some(names, MOST_NAMED)}`] : []))
     .join('; ');
 }

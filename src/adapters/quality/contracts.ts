@@ -4,7 +4,7 @@ import { isMember, isSourceFile, isTestFile } from '../../code/symbols.js';
 import { escapes, leaves } from '../../formats/root.js';
 import { messageOf } from '../../model/errors.js';
 import { normalPath } from '../../model/fidelity.js';
-import { plannedFiles, type Contract, type TaskEntry } from '../../model/task.js';
+import { plannedFiles, symbolsOf, type Contract, type TaskEntry } from '../../model/task.js';
 import { gitIn, splitZero } from '../git/git.js';
 import { NOT_OURS, projectFiles, type ProjectFiles } from './files.js';
 
@@ -86,8 +86,6 @@ async function mentioning(files: ProjectFiles, symbol: string): Promise<string[]
 }
 
 function promises({ provides }: Provider, item: Contract): boolean {
-  const symbolsOf = (one: Contract) =>
-    one.form === 'map' ? one.symbols : one.form === 'symbol' ? [one.name] : [];
   return provides.some((offer) =>
     'file' in item && 'file' in offer
       ? normalPath(item.file) === normalPath(offer.file)

@@ -1,9 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { parseCoverage, rateOf, type Coverage, type Lines } from '../../formats/coverage.js';
+import { counted } from '../../model/documents.js';
 import { messageOf } from '../../model/errors.js';
 import { measured, unmeasured, type Measure } from '../../model/kpi.js';
-import { count, type ProjectFiles } from './files.js';
+import type { ProjectFiles } from './files.js';
 
 const REPORTS = [
   'coverage/lcov.info',
@@ -66,7 +67,7 @@ export async function measureCoverage(
     const listed = code.flatMap((file) => linesOf(files.root, file, coverage));
     const rate = rateOf(listed) ?? coverage.rate;
     if (rate === null) return unmeasured(`${report} counts no lines`);
-    const scope = rateOf(listed) === null ? '' : ` in ${count(listed.length, 'code file')}`;
+    const scope = rateOf(listed) === null ? '' : ` in ${counted(listed.length, 'code file')}`;
     return measured(rate * 10, `${Math.round(rate * 1000) / 10}% of lines${scope} (${report})`);
   } catch (error) {
     return unmeasured(messageOf(error));

@@ -8,8 +8,6 @@ import { looseText } from '../../formats/text.js';
 import { inputError } from '../../model/errors.js';
 import { globOf, isGlob, normalPath } from '../../model/fidelity.js';
 
-export const count = (number: number, noun: string) => `${number} ${noun}${number === 1 ? '' : 's'}`;
-
 export const NOT_OURS = ['**/node_modules/**', '**/.git/**', '**/.venv/**'];
 
 /** The files of a project, each parsed at most once. One that is outside the project does not exist. */

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findFiles, readTail } from '../../formats/files.js';
 import { projectCommands } from '../../formats/project.js';
+import { didNotRun, type CheckResult } from '../../model/checks.js';
 import type { Config } from '../../model/config.js';
 import { messageOf } from '../../model/errors.js';
 import { supervise } from '../processes/supervised.js';
@@ -81,4 +82,12 @@ export async function runLint(
   } finally {
     await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** What the lint check has said, or `undefined` if there is none. */
+export function lintAmong(checks: CheckResult[]): Lint | undefined {
+  const lint = checks.find(({ name }) => name === 'lint');
+  if (!lint || lint.result === 'skipped') return undefined;
+  if (lint.result === 'passed') return 'clean';
+  return didNotRun(lint) ? { unmeasured: `the linter did not run to its end (${lint.detail})` } : 'issues';
 }

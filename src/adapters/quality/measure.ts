@@ -2,21 +2,15 @@ import { isSourceFile, isTestFile, type Analysis } from '../../code/symbols.js';
 import { leaves } from '../../formats/root.js';
 import type { CriterionRating } from '../../model/answers.js';
 import type { Config } from '../../model/config.js';
+import { counted } from '../../model/documents.js';
 import { fidelityOf, isGlob, planOf, withoutSpecs } from '../../model/fidelity.js';
-import {
-  LONG_FUNCTION,
-  measured,
-  scoreKpi,
-  some,
-  unmeasured,
-  type Kpi,
-  type Measure,
-} from '../../model/kpi.js';
+import { LONG_FUNCTION, measured, scoreKpi, unmeasured, type Kpi, type Measure } from '../../model/kpi.js';
 import type { Box, TaskEntry } from '../../model/task.js';
+import { some } from '../../model/untrusted.js';
 import { gitIn } from '../git/git.js';
 import { checkContractsIn, type ContractCheck, type Contracting, type Provider } from './contracts.js';
 import { measureCoverage } from './coverage.js';
-import { count, projectFiles, type ProjectFiles } from './files.js';
+import { projectFiles, type ProjectFiles } from './files.js';
 import type { Lint } from './lint.js';
 
 export { runLint, type Lint } from './lint.js';
@@ -131,7 +125,7 @@ function complexityOf(code: Source[]): Measure {
       .filter(({ lines }) => lines > LONG_FUNCTION)
       .map(({ name, line, lines }) => `${name} at ${path}:${line} has ${lines} lines`),
   );
-  const counts = `${count(long.length, 'long function')} in ${count(parsed.length, 'file')}`;
+  const counts = `${counted(long.length, 'long function')} in ${counted(parsed.length, 'file')}`;
   return measured(
     10 - (5 * long.length) / parsed.length,
     long.length > 0 ? `${counts}: ${some(long)}` : counts,
@@ -149,13 +143,13 @@ function testsOf(code: Source[], tests: Source[]): { unit_tests: Measure; test_c
   const empty = tests
     .filter((one) => !real.includes(one))
     .map(({ path, exists }) => `${path} ${exists ? 'holds no test' : 'is missing'}`);
-  const found = count(real.length, 'test file');
+  const found = counted(real.length, 'test file');
   return {
     unit_tests: measured(5 * real.length, empty.length > 0 ? `${found}: ${some(empty)}` : found),
     test_code_ratio:
       code.length === 0
         ? unmeasured('no code files')
-        : measured((10 * real.length) / code.length, `${found} to ${count(code.length, 'code file')}`),
+        : measured((10 * real.length) / code.length, `${found} to ${counted(code.length, 'code file')}`),
   };
 }
 

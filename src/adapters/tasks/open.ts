@@ -158,10 +158,10 @@ export function openSource(root: string, place: Place, layout: Layout): TaskSour
         return { result: undefined };
       }),
 
-    add: (drafts, author, wording = {}) =>
+    add: (drafts, author) =>
       write(author, (turn, changes) => ({
         result: grow(turn, changes, drafts, author),
-        growth: { wording },
+        growth: {},
       })),
 
     split: (id, drafts, author) =>
@@ -174,14 +174,14 @@ export function openSource(root: string, place: Place, layout: Layout): TaskSour
           turn.change(task, {
             dependencies: task.dependencies.flatMap((one) => (one === parent.id ? ids : [one])),
           });
-        return { result: ids, growth: { wording: {} } };
+        return { result: ids, growth: {} };
       }),
 
     reindex: () =>
       write({ by: 'index' }, ({ before }, changes) => {
         for (const { id, status, title, dependencies } of before.tasks)
           changes.set(id, { status, title, dependencies });
-        return { result: undefined, growth: { wording: {}, existing: idsOf(before) } };
+        return { result: undefined, growth: { existing: idsOf(before) } };
       }),
   };
 }

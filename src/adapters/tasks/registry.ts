@@ -117,7 +117,10 @@ export async function sourcesAt(root: string, cwd: string, given: string): Promi
   if (own) return [own];
   const all = await findSources(root);
   const below = path === undefined ? [] : all.filter((source) => isWithin(source.path, path));
-  const found = below.length > 0 ? below : sourcesNamed(all, given);
+  const named = sourcesNamed(all, given);
+  // Quick tasks count from 001 too, and a number alone means the feature.
+  const features = named.filter((source) => !isWithin(source.path, '.specs/quick'));
+  const found = [below, features].find((some) => some.length > 0) ?? named;
   if (found.length > 0) return found;
   const cause =
     path === undefined ? 'is no file, folder or feature' : 'holds no tasks in a format that specloom reads';

@@ -1,6 +1,5 @@
 import type { Author, Place, TaskChange, TaskDraft, TaskList } from '../../formats/tasks/layout.js';
 
-export { recordTaskEvent } from '../../formats/tasks/audit.js';
 export type { Author, TaskChange, TaskDraft, TaskList, TaskProblem } from '../../formats/tasks/layout.js';
 
 /** The tasks of one feature. Paths are from the project's root. */
@@ -11,11 +10,8 @@ export interface TaskSource extends Place {
   read(): Promise<TaskList>;
   /** Changes no byte that it need not, and keeps any index and matrix in step. Making it twice is the same as once. */
   update(id: string, change: TaskChange, author: Author): Promise<void>;
-  /**
-   * Gives the new ids, and the same ones again for the same `author.key`.
-   * `wording` says what each requirement is, for a matrix whose spec does not number them.
-   */
-  add(drafts: TaskDraft[], author: Author, wording?: Record<string, string>): Promise<string[]>;
+  /** Gives the new ids, and the same ones again for the same `author.key`. */
+  add(drafts: TaskDraft[], author: Author): Promise<string[]>;
   /** Supersedes a task by 2 to 4 children. What they leave out of its criteria and requirements goes to the last. */
   split(id: string, drafts: TaskDraft[], author: Author): Promise<string[]>;
   /** Brings the index and the matrix up to date with all tasks. */

@@ -8,7 +8,8 @@ import { nothingRuns } from '../board.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { openProject, type Project } from '../project.js';
 import { columns } from '../render.js';
-import { connectIfUp, connectToRepository, detachably, eventPrinter, statusNow, watch } from '../session.js';
+import { connectIfUp, connectToRepository, statusNow, watch } from '../session.js';
+import { detachably, eventPrinter } from '../terminal.js';
 import { checkSetUp } from './batch.js';
 
 const kindOf = ({ revision }: Pick<Taken, 'revision'>) => (revision === null ? 'new' : 'revision');

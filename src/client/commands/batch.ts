@@ -1,5 +1,7 @@
+import { requireBase } from '../../adapters/git/remote.js';
 import { requireIdentity } from '../../adapters/git/repository.js';
-import { readSettings } from '../../adapters/settings.js';
+import { reachOf, readSettings } from '../../adapters/settings.js';
+import { hostTokenOf } from '../../adapters/trackers/registry.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { readSchedule, requireSchedule } from '../../formats/schedule.js';
 import { parallelOf, type BatchOptions, type ScheduleStatus } from '../../model/batch.js';
@@ -38,8 +40,12 @@ export async function checkSetUp(
   { progress }: Invocation,
   { repository }: Project,
   options: BatchOptions,
+  { checksBase = true } = {},
 ): Promise<void> {
   const [{ config }] = await Promise.all([readSettings(repository), requireIdentity(repository.git)]);
+  const base = options.base ?? config.default_base_branch;
+  if (checksBase && base !== undefined)
+    await requireBase(repository, base, hostTokenOf(reachOf(repository, config)));
   const { warning } = parallelOf(options, config.batch);
   if (warning) progress(`warning: ${warning}`);
 }
@@ -140,7 +146,7 @@ export const resume: Handler = async (invocation) => {
   const project = await openProject(invocation);
   if (isDone(await runnableSchedule(project))) return reportAtRest(invocation, project);
   const budget = budgetOf(invocation.options);
-  await checkSetUp(invocation, project, {});
+  await checkSetUp(invocation, project, {}, { checksBase: false });
   await saveEnvironment(project.home, project.repository.root);
   const repository = await connectToRepository(invocation);
   const live = await repository.schedule();

@@ -27,13 +27,14 @@ function valueAt(value: unknown, key: string): unknown {
   return key.split('.').reduce(child, value);
 }
 
+const fits = (key: string, value: unknown) =>
+  configSchema.safeParse(key.split('.').reduceRight((inner, name) => ({ [name]: inner }), value)).success;
+
 /** JSON where the setting takes that, else plain text: `true` is a switch, and also a shell command. */
 function parseValue(key: string, text: string): unknown {
   try {
     const value: unknown = JSON.parse(text);
-    const fits = (one: unknown) =>
-      configSchema.safeParse(key.split('.').reduceRight((inner, name) => ({ [name]: inner }), one)).success;
-    return !fits(value) && fits(text) ? text : value;
+    return !fits(key, value) && fits(key, text) ? text : value;
   } catch {
     return text;
   }
@@ -77,7 +78,11 @@ async function apply(
   confirmed: boolean,
 ): Promise<ExitCode> {
   const { root, raw, path } = await existingFile(invocation);
-  const unknown = changes.find(([key, value]) => value !== undefined && !isConfigKey(key));
+  const unknown = changes.find(
+    ([key, value]) =>
+      !isConfigKey(key) &&
+      (value !== undefined || (under(key).length === 0 && valueAt(raw, key) === undefined)),
+  );
   if (unknown) throw inputError(`"${unknown[0]}" is not a setting. To list them, run: specloom config show`);
   const listed = changes.map(([key, value]) => ({ key, old: valueAt(raw, key), value }));
   const text = listed.map(({ key, old, value }) => `${key}: ${shown(old)} → ${shown(value)}`).join('\n');

@@ -2,11 +2,12 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import which from 'which';
 import { gitIn } from '../../adapters/git/git.js';
+import { requireBase } from '../../adapters/git/remote.js';
 import { requireIdentity } from '../../adapters/git/repository.js';
 import { listWorks } from '../../adapters/git/works.js';
 import { reachOf } from '../../adapters/settings.js';
 import { findGitHubToken } from '../../adapters/trackers/github/token.js';
-import { requireLogin } from '../../adapters/trackers/registry.js';
+import { hostTokenOf, requireLogin } from '../../adapters/trackers/registry.js';
 import { loadConfig, requireAgents } from '../../formats/config.js';
 import { specloomHome } from '../../formats/home.js';
 import { projectCommands } from '../../formats/project.js';
@@ -146,6 +147,13 @@ export const doctor: Handler = async (invocation) => {
     if (file) {
       await check('agents', () => agents(root, file));
       await check('checks', () => checks(root, file.config));
+      const [{ repository }, base] = [project, file.config.default_base_branch];
+      if (base !== undefined)
+        await attempt(
+          'base',
+          () => requireBase(repository, base, hostTokenOf(reachOf(repository, file.config))),
+          () => ['ok', base],
+        );
       await check('GitHub', () => github(project, file.config));
       if (file.config.jira.domain ?? process.env.JIRA_DOMAIN)
         await attempt(

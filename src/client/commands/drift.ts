@@ -1,10 +1,11 @@
 import { realpathSync } from 'node:fs';
 import { mergeHistoryOf } from '../../docs/drift/cache.js';
-import { driftOf, sourceFiles, versionOf } from '../../docs/drift/drift.js';
+import { driftOf, sourceFiles } from '../../docs/drift/drift.js';
 import { recordedHash } from '../../docs/drift/history.js';
 import { causeOf } from '../../docs/drift/record.js';
 import { findingsOf } from '../../docs/findings.js';
 import { baselinesOf, upstreamOf } from '../../docs/read/drift-cache.js';
+import { versionOf } from '../../docs/read/fields.js';
 import { categoryOf } from '../../docs/rules/registry.js';
 import {
   nothingFound,

@@ -5,10 +5,12 @@ import { flowJournal, storedFlows } from '../../formats/journal.js';
 import { workStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
 import type { FlowStatus } from '../../model/flow.js';
+import { shellWord } from '../../model/untrusted.js';
 import { hasEnded } from '../../model/work.js';
-import { attendFlow, reportFlow, rootOf } from '../flows.js';
+import { attendFlow, reportFlow } from '../flows.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
 import { findWork, openProject, surveyOf } from '../project.js';
+import { rootOf } from '../root.js';
 import { connect, statusNow, watch } from '../session.js';
 import { printLog, showRun } from './logs.js';
 
@@ -44,6 +46,11 @@ async function flowMeant(invocation: Invocation, command: Command): Promise<Flow
   return open[0];
 }
 
+const afterItsEnd = ({ type, facts: { source } }: FlowStatus) =>
+  type === 'taskLoop' && typeof source === 'string'
+    ? `To go on with it, run: specloom loop ${shellWord(source)}`
+    : 'What it wrote is kept, and the command that began it would start anew.';
+
 async function steer(invocation: Invocation, command: Command, stored: FlowStatus): Promise<ExitCode> {
   const { options, args } = invocation;
   const [home, id, root] = [specloomHome(), stored.id ?? '', stored.repo];
@@ -57,8 +64,7 @@ async function steer(invocation: Invocation, command: Command, stored: FlowStatu
     return EXIT.done;
   }
   const handle = hasEnded(stored) ? undefined : await (await connect(invocation)).runningFlow(root, id);
-  if (!handle && command !== 'status')
-    throw inputError(`${id} is not running. To go on with it, run the command that began it.`);
+  if (!handle && command !== 'status') throw inputError(`${id} is not running. ${afterItsEnd(stored)}`);
   if (!handle) {
     // It may have ended since it was found.
     const last = (await flowJournal(home, root, id).status()) ?? stored;

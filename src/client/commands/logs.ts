@@ -8,7 +8,7 @@ import { inputError } from '../../model/errors.js';
 import { hasEnded, type State } from '../../model/work.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import { findWork } from '../project.js';
-import { describeEvent } from '../session.js';
+import { describeEvent } from '../terminal.js';
 import { taskLogs } from './task-logs.js';
 
 const POLL_MS = 500;

@@ -1,22 +1,19 @@
 import { reachOf } from '../../adapters/settings.js';
-import {
-  briefForRevision,
-  describeFeedback,
-  hostedTracker,
-  requireLogin,
-} from '../../adapters/trackers/registry.js';
+import { briefForRevision, describeFeedback } from '../../adapters/trackers/brief.js';
+import { hostedTracker, requireLogin } from '../../adapters/trackers/registry.js';
 import { loadConfig } from '../../formats/config.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { validate } from '../../formats/json.js';
 import { recordPath } from '../../formats/work/layout.js';
 import { workStore } from '../../formats/work/store.js';
 import { inputError } from '../../model/errors.js';
+import { looksLikeTicket } from '../../model/names.js';
 import type { Authored, Phase } from '../../model/phases.js';
 import { requestSchema, TAKE_IN_FEEDBACK, type Request } from '../../model/requests.js';
 import { answered, askText, askYes } from '../ask.js';
 import { attend, report } from '../attend.js';
 import { EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
-import { findWork, type Project, type Work } from '../project.js';
+import { about, findWork, type Project, type Work } from '../project.js';
 import { connect, runningWork } from '../session.js';
 import { specWarnings } from './documents.js';
 
@@ -42,7 +39,7 @@ async function ask(invocation: Invocation, { project, work }: Found, given: Requ
 }
 
 async function run(invocation: Invocation, found: Found, request: Request): Promise<ExitCode> {
-  const { status, link } = await ask(invocation, found, request);
+  const { status, link } = await about(found.work, () => ask(invocation, found, request));
   const { reply } = status;
   if (status.next === 'wf3-plan' && status.phase === 'wf2-spec') {
     for (const warning of await specWarnings(found.project, found.work))
@@ -65,6 +62,10 @@ async function textFor(
   if (!interactive) throw inputError(`${question} Give that as an argument, in quotes.`);
   return answered(text);
 }
+
+/** A ticket's id alone names the work, and is no instruction for the active one. */
+const findWorkAndText = (invocation: Invocation) =>
+  findWork(invocation, invocation.args.length === 1 && looksLikeTicket(invocation.args[0] ?? '') ? 0 : 1);
 
 export const phase =
   (id: Phase): Handler =>
@@ -99,14 +100,14 @@ export const next: Handler = async (invocation) => {
     throw inputError(`${recordPath(id)}: next: is empty, so no phase is due. Run: specloom status ${id}`);
   if (status.state !== 'completed') return run(invocation, found, { action: 'next' });
   if (!status.pr)
-    invocation.progress(`${id} is complete, and has no pull request. To open one, run: specloom pr`);
+    invocation.progress(`${id} is complete, and has no pull request. To open one, run: specloom pr ${id}`);
   return report(invocation, status, null);
 };
 
 export const update =
   (document: Authored): Handler =>
   async (invocation) => {
-    const found = await findWork(invocation, 1);
+    const found = await findWorkAndText(invocation);
     const otherwise =
       document === 'kickoff' ? undefined : 'Bring it up to date with the earlier documents and the code.';
     const instruction = await textFor(
@@ -119,7 +120,7 @@ export const update =
   };
 
 export const revise: Handler = async (invocation) => {
-  const found = await findWork(invocation, 1);
+  const found = await findWorkAndText(invocation);
   const { project, work } = found;
   const instruction = await textFor(invocation, found.rest[0], 'What should change?', TAKE_IN_FEEDBACK);
   if (invocation.interactive && !invocation.options.yes) {
@@ -143,7 +144,7 @@ export const revise: Handler = async (invocation) => {
 };
 
 export const chat: Handler = async (invocation) => {
-  const found = await findWork(invocation, 1);
+  const found = await findWorkAndText(invocation);
   const [given] = found.rest;
   let message: string | undefined = await textFor(invocation, given, 'What do you want to discuss?');
   if (given !== undefined) return run(invocation, found, { action: 'chat', message });

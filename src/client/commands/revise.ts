@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import { reportsOf } from '../../docs/read/reports.js';
 import { kindOfReport } from '../../docs/reports/read.js';
-import { reportsOf } from '../../docs/rules/layout.js';
 import {
   nothingFound,
   openProject,

@@ -62,7 +62,7 @@ export const run: Handler = async (invocation) => {
     return exitCodeOfBoard(board);
   }
   progress(text);
-  await checkSetUp(invocation, project, {});
+  await checkSetUp(invocation, project, { base: invocation.options.base });
   const wanted = {
     ...batchOptions(invocation),
     parallel: 1,

@@ -4,8 +4,9 @@ import { currentBranch, requireIdentity } from '../../adapters/git/repository.js
 import { remoteHead } from '../../adapters/git/remote.js';
 import { workForTicket } from '../../adapters/git/works.js';
 import { reachOf, readSettings } from '../../adapters/settings.js';
+import { frozen } from '../../adapters/trackers/brief.js';
 import { localTracker } from '../../adapters/trackers/local.js';
-import { frozen, requireLogin } from '../../adapters/trackers/registry.js';
+import { requireLogin } from '../../adapters/trackers/registry.js';
 import { loadConfig } from '../../formats/config.js';
 import { readText } from '../../formats/files.js';
 import { saveEnvironment, saveTicketBody } from '../../formats/host.js';
@@ -48,7 +49,7 @@ function parseSource(args: string[]) {
   return {
     source: {
       type: source[0],
-      id: source[1].replace(/^#/, ''),
+      id: source[1].replace(isLocal ? /^#|\.md$/gi : /^#/, ''),
       ...(isLocal && title !== undefined && { title }),
     },
     type,

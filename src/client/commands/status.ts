@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { readStatus } from '../../adapters/git/changes.js';
 import { gitIn } from '../../adapters/git/git.js';
 import { storedFlows } from '../../formats/journal.js';
+import { openLoops } from '../../formats/open-loops.js';
 import { existingDocuments, readDocuments } from '../../formats/work/layout.js';
 import { workStore } from '../../formats/work/store.js';
 import { recordedStatus } from '../../model/status.js';
@@ -12,7 +13,6 @@ import { readRuntime } from '../../worker/runtime.js';
 import { configuredTarget } from '../../worker/target.js';
 import { exitCodeOf } from '../attend.js';
 import type { WorkHandle } from '../client.js';
-import { rootOf } from '../flows.js';
 import { EXIT, type Handler, type Invocation } from '../invocation.js';
 import {
   defaultWork,
@@ -24,17 +24,9 @@ import {
   type Work,
 } from '../project.js';
 import { columns, describeStatus } from '../render.js';
-import {
-  CLEAR_SCREEN,
-  connect,
-  describeEvent,
-  eventPrinter,
-  runningWork,
-  screen,
-  standsStill,
-  statusNow,
-  watch,
-} from '../session.js';
+import { rootOf } from '../root.js';
+import { connect, runningWork, standsStill, statusNow, watch } from '../session.js';
+import { CLEAR_SCREEN, describeEvent, eventPrinter, screen } from '../terminal.js';
 import { folderWith } from './documents.js';
 
 const LIST_POLL_MS = 1000;
@@ -82,24 +74,26 @@ async function overview(invocation: Invocation, project: Project, isFirst: boole
   const flows = (await storedFlows(project.home, root)).map((flow) => ({ ...flow, events: undefined }));
   const flowRows = flows.map(({ id, type, state, doing }) => [id ?? '', type, state, doing ?? '']);
   if (flows.length > 0) table.push(columns([['Flow ID', 'Type', 'State', 'Doing'], ...flowRows], '  '));
+  const documents = await openLoops(project.home, root);
+  const loopRows = documents.map(({ id, state, waitingFor }) => [id, state, waitingFor?.commands[0] ?? '']);
+  if (documents.length > 0) table.push(columns([['Documents', 'State', 'Next'], ...loopRows], '  '));
   const text = [
     ...(table.length > 0 ? [table.join('\n\n')] : []),
-    `Total: ${works.length + flows.length}`,
+    `Total: ${works.length + flows.length + documents.length}`,
     ...problems.map(({ message }) => `Not readable: ${message}`),
   ].join('\n');
-  return { works, flows, problems, text };
+  return { works, flows, documents, problems, text };
 }
 
 const statusOfAll: Handler = async (invocation) => {
   const project = await openProject(invocation);
   const live = invocation.options.watch && invocation.interactive;
   for (let isFirst = true; ; isFirst = false) {
-    const { works, flows, problems, text } = await overview(invocation, project, isFirst);
+    const { works, flows, documents, problems, text } = await overview(invocation, project, isFirst);
     if (live) process.stdout.write(CLEAR_SCREEN);
     const isLast =
-      !invocation.options.watch ||
-      [...works, ...flows].every((one) => (live ? hasEnded : standsStill)({ ...one, events: [] }));
-    if (live || isLast) invocation.result({ works, flows, problems }, text);
+      !invocation.options.watch || [...works, ...flows].every((one) => (live ? hasEnded : standsStill)(one));
+    if (live || isLast) invocation.result({ works, flows, documents, problems }, text);
     if (isLast) return problems.length > 0 ? EXIT.failed : EXIT.done;
     await new Promise((done) => setTimeout(done, LIST_POLL_MS));
   }

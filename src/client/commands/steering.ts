@@ -1,16 +1,19 @@
 import { userName } from '../../adapters/git/repository.js';
 import { saveEnvironment } from '../../formats/host.js';
 import { inputError } from '../../model/errors.js';
+import { looksLikeTicket } from '../../model/names.js';
 import { hasEnded, type WorkStatus } from '../../model/work.js';
 import { attend, report } from '../attend.js';
 import type { WorkHandle } from '../client.js';
 import { budgetOf, EXIT, type ExitCode, type Handler, type Invocation } from '../invocation.js';
-import { findWork, type Work } from '../project.js';
+import { about, findWork, type Work } from '../project.js';
 import { connect, connectToRepository, runningWork, watch } from '../session.js';
 
 function notRunning({ id, status }: Work): Error {
   if (status.state === 'completed')
-    return inputError(`${id} is complete. To change it, run: specloom kickoff revise "<what to change>"`);
+    return inputError(
+      `${id} is complete. To change it, run: specloom kickoff revise "<what to change>" ${id}`,
+    );
   return inputError(`${id} is not running. To go on with it, run: specloom resume ${id}`);
 }
 
@@ -37,14 +40,14 @@ const message =
       throw inputError('The text is missing. Give it in quotes, beside the id of the work.');
     const handle = (work.context ?? work.isElsewhere) && (await runningWork(await connect(invocation), work));
     if (!handle) throw notRunning(work);
-    return conclude(invocation, handle, await send(handle, invocation, rest[0] ?? ''));
+    return conclude(invocation, handle, await about(work, () => send(handle, invocation, rest[0] ?? '')));
   };
 
 export const approve = message(0, async (handle, { cwd, options: { gate, digest, overrule } }) =>
   handle.approve({ gate, digest, overrule, by: await userName(cwd) }),
 );
 export const reject = message(1, (handle, _invocation, reason) => {
-  if (/^#?\d+$|^[A-Z]+-\d+$/.test(reason))
+  if (looksLikeTicket(reason))
     throw inputError(`"${reason}" is a ticket, not a reason. Run: specloom reject ${reason} "<why>"`);
   return handle.reject(reason);
 });
@@ -95,7 +98,8 @@ export const resume: Handler = async (invocation) => {
   await saveEnvironment(project.home, repo);
   const client = await connect(invocation);
   const live = await runningWork(client, work);
-  if (live) return conclude(invocation, live, await live.resume({ until, budget, reloadConfig }));
+  if (live)
+    return conclude(invocation, live, await about(work, () => live.resume({ until, budget, reloadConfig })));
   const handle = await client.start({ repo, work: work.id, until, budget, reloadConfig });
   const opened = await attend({ ...invocation, options: { ...invocation.options, detach: true } }, handle);
   return conclude(invocation, handle, opened);

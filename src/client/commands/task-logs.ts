@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { readTrail, RESERVED, type TaskEvent } from '../../formats/tasks/audit.js';
 import { sourcesNamed, taskIdIn } from '../../model/task-rules.js';
-import { rootOf } from '../flows.js';
 import { EXIT, optionsOf, type Handler } from '../invocation.js';
 import { columns } from '../render.js';
+import { rootOf } from '../root.js';
 
 const POLL_MS = 500;
 const flags = z.object({ task: z.string().optional(), spec: z.string().optional() });

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { readDocument, readReport, realPath } from '../../docs/critiques/files.js';
-import { today } from '../../docs/critiques/form.js';
 import { withFixed } from '../../docs/critiques/mark.js';
 import { findAgain, type Finding } from '../../docs/critiques/read.js';
 import type { Disk } from '../../docs/read/disk.js';
+import { today } from '../../formats/dates.js';
 import { bytesOf, canSave, editsBetween, withEdits, type Editable } from '../../formats/editable.js';
 import { writeBytes } from '../../formats/files.js';
 import { digestOf, repoFolder, specloomHome } from '../../formats/home.js';

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { readDocument, readReport } from '../../docs/critiques/files.js';
-import { GROUPS, perGroup, today, type Group } from '../../docs/critiques/form.js';
+import { GROUPS, perGroup, type Group } from '../../docs/critiques/form.js';
 import { namesDocument, reportOf } from '../../docs/critiques/places.js';
 import { readCritique } from '../../docs/critiques/read.js';
 import { critiqueText, reviewAnswer, type Review } from '../../docs/critiques/write.js';
 import type { Disk } from '../../docs/read/disk.js';
+import { today } from '../../formats/dates.js';
 import { bytesOf, canSave, editable, withEdits } from '../../formats/editable.js';
 import { writeBytes } from '../../formats/files.js';
 import { withLock } from '../../formats/lock.js';

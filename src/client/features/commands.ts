@@ -1,7 +1,5 @@
 import { z } from 'zod';
-import { agentNamed } from '../../adapters/agents/errand.js';
 import { featureAt, syncContextOf, taskToSplit } from '../../adapters/features.js';
-import { loadConfig } from '../../formats/config.js';
 import type { Role } from '../../model/config.js';
 import { describeIssues, inputError } from '../../model/errors.js';
 import {
@@ -13,11 +11,11 @@ import {
   type Needs,
 } from '../../model/feature.js';
 import { factRows, flowId } from '../../model/flow.js';
-import { rootOf, runAsFlow } from '../flows.js';
+import { requireAgent } from '../agents.js';
+import { runAsFlow } from '../flows.js';
 import { EXIT, optionsOf, type Handler, type Invocation } from '../invocation.js';
 import { columns } from '../render.js';
-
-const requireAgent = async (root: string, role: Role) => agentNamed((await loadConfig(root)).config, role);
+import { rootOf } from '../root.js';
 
 /** What is wrong with the input is said here, before a server starts. */
 async function onFeature(
@@ -39,7 +37,7 @@ export const create: Handler = async (invocation) => {
   const { data: input, error } = newFeatureInput.safeParse({
     ...own,
     repo: rootOf(invocation),
-    idea: invocation.args[0],
+    idea: invocation.args.join(' '),
   });
   if (error) throw inputError(`${describeIssues(error)}.`);
   await requireAgent(input.repo, 'spec');

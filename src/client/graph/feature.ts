@@ -5,11 +5,12 @@ import { readGraph } from '../../adapters/knowledge/graph.js';
 import { renewGraph, restoreGraph } from '../../adapters/knowledge/repair.js';
 import { syncContext } from '../../adapters/knowledge/sync.js';
 import { findSources } from '../../adapters/tasks/registry.js';
+import { featureFolders } from '../../formats/features/folders.js';
 import { DamagedGraph, mayHoldGraph, SPECS } from '../../formats/knowledge/file.js';
 import { inputError } from '../../model/errors.js';
 import { askChoice } from '../ask.js';
-import { rootOf } from '../flows.js';
 import type { Invocation } from '../invocation.js';
+import { rootOf } from '../root.js';
 
 export interface Feature {
   root: string;
@@ -35,8 +36,12 @@ export async function featureOf(invocation: Invocation, named = invocation.args[
     expandDirectories: false,
   });
   const all = found.map((folder) => folder.replace(/\/$/, '')).sort();
+  // A folder such as `_archive` can be named, and is no rival to the only feature.
+  const usual = (await featureFolders(root)).map(({ folder }) => folder);
+  const candidates = usual.length > 0 ? usual : all;
+  const inside = all.find((folder) => `${cwd}/`.startsWith(`${join(root, folder)}/`));
   const isMeant = (folder: string) => {
-    if (named === undefined) return all.length === 1 || `${cwd}/`.startsWith(`${join(root, folder)}/`);
+    if (named === undefined) return folder === (inside ?? (candidates.length === 1 && candidates[0]));
     const name = basename(folder).toLowerCase();
     const [, number, slug] = /^(\d+)-(.*)/.exec(name) ?? [];
     return (

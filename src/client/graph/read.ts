@@ -1,15 +1,7 @@
 import { log } from '../../formats/knowledge/file.js';
 import { inputError } from '../../model/errors.js';
-import {
-  isObject,
-  itemsAt,
-  listOf,
-  LISTS,
-  textOf,
-  textsOf,
-  valueAt,
-  type Graph,
-} from '../../model/knowledge.js';
+import { isObject } from '../../model/json.js';
+import { itemsAt, listOf, LISTS, textOf, textsOf, valueAt, type Graph } from '../../model/knowledge.js';
 import { oneLine } from '../../model/untrusted.js';
 import { asJson, EXIT, type Handler } from '../invocation.js';
 import { columns } from '../render.js';

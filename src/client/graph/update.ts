@@ -8,9 +8,9 @@ import { graphPath, logged, parseObject } from '../../formats/knowledge/file.js'
 import { decodeText } from '../../formats/text.js';
 import { inputError } from '../../model/errors.js';
 import { oneLine } from '../../model/untrusted.js';
-import { rootOf } from '../flows.js';
 import { EXIT, optionsOf, type Handler, type Invocation } from '../invocation.js';
 import { columns } from '../render.js';
+import { rootOf } from '../root.js';
 import { featureOf, rebuild, restore, soundGraph, type Feature } from './feature.js';
 
 const flags = z.object({

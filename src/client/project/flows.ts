@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { mapName, topic } from '../../model/project.js';
-import { rootOf, runAsFlow } from '../flows.js';
+import { runAsFlow } from '../flows.js';
 import { oneOf, optionsOf, type Handler } from '../invocation.js';
+import { rootOf } from '../root.js';
 
 export const init: Handler = (invocation) => {
   const given = Object.fromEntries(

@@ -3,9 +3,10 @@ import { writeHandoff } from '../../adapters/memory/handoff.js';
 import { findSources } from '../../adapters/tasks/registry.js';
 import { readHandoff } from '../../formats/memory/handoff.js';
 import { headField, readState } from '../../formats/memory/state.js';
-import { rootOf } from '../flows.js';
 import { EXIT, type Handler } from '../invocation.js';
-import { detachably, standsStill, watch } from '../session.js';
+import { rootOf } from '../root.js';
+import { standsStill, watch } from '../session.js';
+import { detachably } from '../terminal.js';
 import { currentSource, namedSource, runningLoops } from './position.js';
 
 export const handoff: Handler = async (invocation) => {

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { cleanUp } from '../../formats/memory/cleanup.js';
-import { limitOf, readMemory, sizeWarning, tokensIn } from '../../formats/memory/files.js';
+import { limitOf, readMemory, sizeWarning, tokensIn, withoutMarkers } from '../../formats/memory/files.js';
 import { addNote, resolveBlocker } from '../../formats/memory/state.js';
 import { inputError } from '../../model/errors.js';
 import { oneLine } from '../../model/untrusted.js';
 import { askYes } from '../ask.js';
-import { rootOf } from '../flows.js';
 import { EXIT, oneOf, optionsOf, type Handler, type Invocation } from '../invocation.js';
+import { rootOf } from '../root.js';
 
 const KINDS = ['decision', 'blocker', 'resolve', 'lesson', 'idea', 'todo'] as const;
 const FIELDS: Record<(typeof KINDS)[number], string[]> = {
@@ -33,7 +33,7 @@ async function archive(root: string, dryRun = false) {
 }
 
 async function mindSize({ progress, interactive }: Invocation, root: string, path: string): Promise<void> {
-  const tokens = tokensIn((await readMemory(root, path)) ?? '');
+  const tokens = tokensIn(withoutMarkers((await readMemory(root, path)) ?? ''));
   progress(sizeWarning(path, tokens) ?? '');
   if (interactive && tokens > (limitOf(path) ?? Infinity) && (await askYes('Archive old entries now?')))
     progress((await archive(root)).text);

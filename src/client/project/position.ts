@@ -8,9 +8,10 @@ import { specloomHome } from '../../formats/home.js';
 import { storedFlows } from '../../formats/journal.js';
 import type { Handoff } from '../../formats/memory/handoff.js';
 import type { TaskEntry } from '../../model/task.js';
+import { some } from '../../model/untrusted.js';
 import { hasEnded } from '../../model/work.js';
-import { rootOf } from '../flows.js';
 import type { Invocation } from '../invocation.js';
+import { rootOf } from '../root.js';
 import { connect } from '../session.js';
 
 export const isLeft = ({ done, status }: TaskEntry) => !done && status !== 'superseded';
@@ -56,9 +57,6 @@ export async function currentSource(root: string, hints: (string | undefined)[])
   return { source: found?.source, unfinished: open.map(({ source }) => source) };
 }
 
-const listed = (paths: string[]) =>
-  paths.slice(0, 8).join(', ') + (paths.length > 8 ? ` and ${paths.length - 8} more` : '');
-
 async function commitMismatch(root: string, commit: string): Promise<string | false> {
   const git = gitIn(root);
   const found = await commitOf(git, commit);
@@ -87,7 +85,7 @@ export async function mismatchesOf(
   const { branch, commit, uncommitted = [], completed = [], task, hasMore } = handoff ?? {};
   const reopened = tasks.filter((one) => isLeft(one) && completed.includes(one.id)).map(({ id }) => id);
   const ofTasks = [
-    reopened.length > 0 && `Completed in the handoff, but not in the task files: ${listed(reopened)}`,
+    reopened.length > 0 && `Completed in the handoff, but not in the task files: ${some(reopened, 8)}`,
     tasks.some(({ id, done }) => done && id === task) &&
       `${task ?? ''} has been completed since the handoff.`,
   ];
@@ -99,8 +97,8 @@ export async function mismatchesOf(
       branch !== checkout.branch &&
       `The handoff was on the branch ${branch}, and this is ${checkout.branch}.`,
     commit !== undefined && (await commitMismatch(root, commit)),
-    gone.length > 0 && `Uncommitted at the handoff, and since committed or left behind: ${listed(gone)}`,
-    more.length > 0 && `Uncommitted, and not in a handoff: ${listed(more)}`,
+    gone.length > 0 && `Uncommitted at the handoff, and since committed or left behind: ${some(gone, 8)}`,
+    more.length > 0 && `Uncommitted, and not in a handoff: ${some(more, 8)}`,
     ...ofTasks,
   ].filter((line) => line !== false);
 }

@@ -9,12 +9,13 @@ import { withoutMarkers } from '../../formats/memory/files.js';
 import { readHandoff } from '../../formats/memory/handoff.js';
 import { headField, openBlockers, readState } from '../../formats/memory/state.js';
 import { inputError } from '../../model/errors.js';
-import { nextTask } from '../../model/task.js';
+import { upNext } from '../../model/task-rules.js';
 import { oneLine, shellWord } from '../../model/untrusted.js';
 import { askYes } from '../ask.js';
-import { attendFlow, reportFlow, rootOf, runAsFlow } from '../flows.js';
+import { attendFlow, reportFlow, runAsFlow } from '../flows.js';
 import { budgetOf, EXIT, type Handler } from '../invocation.js';
 import { columns } from '../render.js';
+import { rootOf } from '../root.js';
 import { currentSource, isLeft, mismatchesOf, namedSource, runningLoops } from './position.js';
 
 const loopCommand = ({ path }: TaskSource) => `specloom loop ${shellWord(path)}`;
@@ -25,7 +26,7 @@ async function positionOf(root: string, named: TaskSource | undefined) {
   const source = named ?? current.source;
   const { tasks = [], problems = [] } = (await source?.read()) ?? {};
   const left = tasks.filter(isLeft);
-  const ready = nextTask(tasks.map((one) => ({ ...one, done: !isLeft(one) })));
+  const ready = upNext(tasks, problems);
   const task = left.find(isUnderWay) ?? left.find(({ id }) => id === ready?.id) ?? left[0];
   const isItsOwn = source && handoff?.feature?.toLowerCase().includes(source.name.toLowerCase());
   const isStale = left.length > 0 && handoff?.finished.includes(source?.name.toLowerCase() ?? '');

@@ -9,9 +9,9 @@ import {
   withoutMarkers,
 } from '../../formats/memory/files.js';
 import { messageOf } from '../../model/errors.js';
-import { rootOf } from '../flows.js';
 import { EXIT, type Handler } from '../invocation.js';
 import { columns } from '../render.js';
+import { rootOf } from '../root.js';
 
 const PLACES = ['*.md', '{project,codebase}/*.md', 'features/*/*.md'];
 

@@ -14,9 +14,11 @@ import { isSignOff, QA, type QaReply } from '../../model/qa.js';
 import { personText } from '../../model/requests.js';
 import { hasEnded, needsPerson } from '../../model/work.js';
 import { askText } from '../ask.js';
-import { reportFlow, rootOf } from '../flows.js';
+import { reportFlow } from '../flows.js';
 import { budgetOf, EXIT, optionsOf, type ExitCode, type Handler, type Invocation } from '../invocation.js';
-import { connect, detachably, eventPrinter, watch } from '../session.js';
+import { rootOf } from '../root.js';
+import { connect, watch } from '../session.js';
+import { detachably, eventPrinter } from '../terminal.js';
 
 const CODES: Record<QaReply['outcome'], ExitCode> = {
   answered: EXIT.done,

@@ -79,11 +79,16 @@ export async function namedFiles(folder: string, args: string[]): Promise<Target
   };
 }
 
+function likelyRange(name: string): string {
+  if (!/^[^.]+$/.test(name)) return 'main..HEAD';
+  return /^(?:\w+\/)?(?:main|master)$/.test(name) ? `${name}..HEAD` : `main..${shellWord(name)}`;
+}
+
 export async function gitRange(cwd: string, range: string): Promise<Target> {
   const [base = '', head = '', ...more] = range.split(/\.{2,3}/);
   if (!range.includes('..') || base === '' || more.length > 0)
     throw inputError(
-      `${range} is not a range. Name both ends, as in: specloom skim branch main..${/^[^.]+$/.test(range) ? shellWord(range) : 'HEAD'}`,
+      `${range} is not a range. Name both ends, as in: specloom skim branch ${likelyRange(range)}`,
     );
   const { checkout, git: main } = await openRepository(cwd);
   const git = gitIn(checkout, main.env);

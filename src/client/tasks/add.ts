@@ -3,10 +3,10 @@ import { taskIn } from '../../adapters/tasks/open.js';
 import { complexityBand, complexityOf, SPLIT_FROM } from '../../model/task-rules.js';
 import { shellWord } from '../../model/untrusted.js';
 import { EXIT, optionsOf, type Handler } from '../invocation.js';
+import { rootOf } from '../root.js';
 import {
   agentNamed,
   commaList,
-  rootOf,
   sharedFlags,
   sourceMeant,
   summaryOf,

@@ -12,13 +12,12 @@ import {
   describeScore,
   kpiGate,
   metricsOf,
-  some,
   unstartedKpi,
   verdictOf,
   type Kpi,
 } from '../../model/kpi.js';
 import type { TaskEntry } from '../../model/task.js';
-import { oneLine } from '../../model/untrusted.js';
+import { oneLine, some } from '../../model/untrusted.js';
 import type { Invocation } from '../invocation.js';
 import { columns } from '../render.js';
 

@@ -7,8 +7,8 @@ import { TASK_FILE } from '../../formats/tasks/folder.js';
 import { configSchema } from '../../model/config.js';
 import { describeIssues, inputError } from '../../model/errors.js';
 import { numbersOf } from '../../model/task-rules.js';
-import { rootOf } from '../flows.js';
 import { EXIT, optionsOf, type Handler } from '../invocation.js';
+import { rootOf } from '../root.js';
 import { fails, isOfWork, report, score, type Selection } from './kpi-scores.js';
 
 const flags = z.object({ spec: z.string().optional(), threshold: z.string().optional() });

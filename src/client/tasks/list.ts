@@ -7,7 +7,8 @@ import { TASK_STATUSES, type TaskEntry } from '../../model/task.js';
 import { clip } from '../../model/untrusted.js';
 import { EXIT, optionsOf, type Handler } from '../invocation.js';
 import { columns } from '../render.js';
-import { commaList, rootOf, statusFlag, summaryOf } from './task-options.js';
+import { rootOf } from '../root.js';
+import { commaList, statusFlag, summaryOf } from './task-options.js';
 
 const flags = z.object({
   spec: z.string().optional(),

@@ -5,8 +5,10 @@ import type { TaskSource } from '../../adapters/tasks/source.js';
 import { validate } from '../../formats/json.js';
 import { inputError } from '../../model/errors.js';
 import { quickId, quickInput, type LoopInput } from '../../model/loop.js';
-import { rootOf, runAsFlow } from '../flows.js';
+import { requireAgent } from '../agents.js';
+import { runAsFlow } from '../flows.js';
 import { optionsOf, type Handler, type Invocation } from '../invocation.js';
+import { rootOf } from '../root.js';
 
 const [text, flag] = [z.string().optional(), z.boolean().optional()];
 const flags = z.object({
@@ -50,11 +52,14 @@ export const oneStep =
     return start(invocation, source, { task: task.id, only });
   };
 
-export const quick: Handler = (invocation) => {
+export const quick: Handler = async (invocation) => {
+  if (invocation.args.join('').trim() === '')
+    throw inputError('Say what to change: specloom quick "<change>"');
   const input = validate(
     quickInput,
     { repo: rootOf(invocation), change: invocation.args.join(' ') },
     'The arguments',
   );
+  await requireAgent(input.repo, 'plan');
   return runAsFlow(invocation, 'quick', quickId(input.change), input);
 };

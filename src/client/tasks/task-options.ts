@@ -1,20 +1,12 @@
-import { existsSync, realpathSync } from 'node:fs';
 import { z } from 'zod';
 import { findSources, sourceAt } from '../../adapters/tasks/registry.js';
 import type { TaskSource } from '../../adapters/tasks/source.js';
 import { loadConfig } from '../../formats/config.js';
-import { projectRoot } from '../../formats/root.js';
 import { statusNamed } from '../../formats/tasks/status.js';
 import { BUILT_IN_AGENTS } from '../../model/agent.js';
 import { inputError } from '../../model/errors.js';
 import { TASK_STATUSES, type TaskEntry } from '../../model/task.js';
 import type { Invocation } from '../invocation.js';
-
-/** As in `flows.ts`, which would load Temporal's client. */
-export function rootOf({ cwd }: Pick<Invocation, 'cwd'>): string {
-  if (!existsSync(cwd)) throw inputError(`${cwd}: there is no such folder.`);
-  return projectRoot(realpathSync(cwd));
-}
 
 export const commaList = z.string().transform((text) =>
   text

@@ -5,9 +5,9 @@ import { inputError } from '../../model/errors.js';
 import { moveRefusal } from '../../model/task-rules.js';
 import type { TaskEntry, TaskStatus } from '../../model/task.js';
 import { EXIT, optionsOf, type ExitCode, type Handler, type Invocation } from '../invocation.js';
+import { rootOf } from '../root.js';
 import {
   agentNamed,
-  rootOf,
   sharedFlags,
   sourceMeant,
   statusFlag,

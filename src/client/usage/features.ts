@@ -6,7 +6,7 @@ const unasked = { ...budget, '--detach': 'return at once, and leave it running' 
 const asking = { '-y, --yes': 'take the recommended answer to each question', ...unasked };
 
 const steps: Record<string, CommandSpec> = {
-  'new <idea>': {
+  'new <idea...>': {
     summary: 'Turn an idea into a spec, by a brainstorm or a quick spec as its size calls for',
     example: 'feature new "Search books by title"',
     options: {

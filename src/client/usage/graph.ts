@@ -6,7 +6,7 @@ export const graph: Record<string, CommandSpec> = {
   graph: {
     summary: "Read and keep a feature's knowledge graph",
     description:
-      'A feature is named by its folder, its name or its number. It may be left out if there is only one.',
+      'A feature is named by its folder, its name or its number. If there is only one, it may be left out where it stands in [brackets].',
     example: 'graph show 001-search',
     load: show,
     commands: {

@@ -10,10 +10,10 @@ const budget = {
   '--budget-runs <count>': 'the most agent runs that it may use',
 };
 const detach = { '--detach': 'return at once, and leave it running' };
-const unattended = { '-y, --yes': 'run unattended: no gates and no dialogue' };
+const unattended = { '-y, --yes': 'run unattended: no gates and no dialogue, in the works that it begins' };
 const running = {
   ...unattended,
-  '--until <phase>': 'pause each work after this phase',
+  '--until <phase>': 'pause each work after this phase: kickoff, spec, plan, review, implement or verify',
   '--base <branch>': 'the branch that the works are to end up on',
   ...budget,
   ...detach,

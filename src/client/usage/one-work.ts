@@ -28,7 +28,10 @@ export const oneWork: Record<string, CommandSpec> = {
     summary: 'Take a ticket to a pull request',
     description: `Take a ticket to a pull request, or attach to its running work. Ctrl-C only detaches. ${SOURCE}`,
     example: 'start github=123',
-    options: { ...opening, '--until <phase>': 'pause after this phase' },
+    options: {
+      ...opening,
+      '--until <phase>': 'pause after this phase: kickoff, spec, plan, review, implement or verify',
+    },
     load: async () => (await start()).start,
   },
   'kickoff [source...]': {

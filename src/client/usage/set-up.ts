@@ -61,7 +61,7 @@ export const setUp: Record<string, CommandSpec> = {
     load: async () => (await runtime()).up,
   },
   down: {
-    summary: 'Stop them; works go on at the next start',
+    summary: 'Stop the server and the worker; works go on at the next start',
     example: 'down',
     options: { '--uninstall': 'also remove the user service' },
     load: async () => (await runtime()).down,

@@ -68,7 +68,7 @@ export const steer: Record<string, CommandSpec> = {
     example: 'resume --budget-usd 40',
     options: {
       ...budget,
-      '--until <phase>': 'pause after this phase',
+      '--until <phase>': 'pause after this phase: kickoff, spec, plan, review, implement or verify',
       '--reload-config': 'take the settings from your checkout again',
       ...follow,
     },

@@ -40,7 +40,7 @@ export const taskFiles: Record<string, CommandSpec> = {
   },
   'update [task]': {
     summary: "Change a task's status, title, dependencies or agent, or renew the index",
-    example: 'task update TASK-003 --spec 001 --status blocked --reason "No API key yet"',
+    example: 'task update TASK-003 --spec 001 --status in_progress --reason "Doing it by hand"',
     options: {
       ...spec,
       '--status <status>': 'move it, if its lifecycle allows that',

@@ -1,4 +1,5 @@
 import { stringify } from 'yaml';
+import { dateOf } from '../../formats/dates.js';
 import { inlineText, markdownTable } from '../../model/untrusted.js';
 import { layerNumber, LAYERS, TEST_KINDS } from '../layers.js';
 import type { Doc } from '../read/document.js';
@@ -6,7 +7,7 @@ import { withCode } from '../read/elements.js';
 import { elementId } from '../read/ids.js';
 import { addressOf } from '../read/links.js';
 import { firstName, requiredSections } from '../read/sections.js';
-import { dateOf, defaultFor } from '../rules/control.js';
+import { defaultFor } from '../rules/control.js';
 import { todo } from '../rules/rule.js';
 import { scalesOf } from '../scores/readiness.js';
 import { mainCode } from '../drift/affected.js';

@@ -1,7 +1,7 @@
 import { LAYER_TYPES, type LayerType } from '../../model/documents.js';
 import { layerNumber, LAYERS } from '../layers.js';
 import type { Doc } from '../read/document.js';
-import { customText, field, frontTags, statusOf, titleOf } from '../read/fields.js';
+import { frontTags, statusOf, titleOf, versionOf } from '../read/fields.js';
 import { grouped, type Entry } from '../read/inventory.js';
 import { linksOf } from '../read/links.js';
 import type { Project } from '../read/project.js';
@@ -107,7 +107,7 @@ const metadataOf = (doc: Doc) => ({
   title: titleOf(doc),
   layer: layerNumber(doc.type),
   status: statusOf(doc) || null,
-  version: field(doc, 'Version')?.value ?? customText(doc, 'version') ?? null,
+  version: versionOf(doc),
   last_updated: lastUpdated(doc) ?? null,
   tags: frontTags(doc).flatMap(({ text }) => text ?? []),
 });

@@ -29,5 +29,3 @@ export const perGroup = <T>(valueOf: (group: Group) => T): Record<Group, T> => (
   medium: valueOf('medium'),
   future: valueOf('future'),
 });
-
-export const today = () => new Date().toISOString().slice(0, 10);

@@ -1,15 +1,16 @@
 import { posix } from 'node:path';
+import { dateOf } from '../../formats/dates.js';
 import { editable, type Editable } from '../../formats/editable.js';
 import { inputError } from '../../model/errors.js';
 import type { Doc } from '../read/document.js';
 import { CACHE_NAME } from '../read/drift-cache.js';
+import { versionOf } from '../read/fields.js';
 import { isInside, REPORT } from '../read/names.js';
 import type { Project } from '../read/project.js';
+import { reportsOf } from '../read/reports.js';
 import type { Draft, Tree } from '../read/tree.js';
 import { bullets, facts, table } from '../reports/blocks.js';
-import { dateOf } from '../rules/control.js';
-import { reportsOf } from '../rules/layout.js';
-import { versionOf, type Drift } from './drift.js';
+import type { Drift } from './drift.js';
 import { sha256 } from './history.js';
 
 const MANIFEST = 'ARCHIVE_MANIFEST.md';
@@ -129,7 +130,7 @@ export function restored(doc: Doc, project: Project, version: string): { tree: T
       `${doc.id} has no archive of version ${version}. ${archives.size > 0 ? `There are: ${[...archives.keys()].join(', ')}.` : 'It has none.'}`,
     );
   const all = project.tree.below(folder);
-  const manifests = all.filter((path) => /manifest/i.test(posix.basename(path)));
+  const manifests = all.filter((path) => /^manifest|archive_manifest/i.test(posix.basename(path)));
   const listed = manifests.map((path) => readable(project.tree, path).text.toLowerCase()).join('\n');
   const files = all
     .filter((path) => !manifests.includes(path))

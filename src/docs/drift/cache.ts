@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
-import { bytesOf, editable, editsBetween, withEdits, type Editable } from '../../formats/editable.js';
+import { bytesOf, rewritten, type Editable } from '../../formats/editable.js';
 import { nodeAt, type YamlNode } from '../../formats/yaml-tree.js';
+import { isObject } from '../../model/json.js';
 import type { Doc } from '../read/document.js';
 import {
   baselinesIn,
@@ -13,24 +14,23 @@ import {
   upstreamOf,
   type Baseline,
 } from '../read/drift-cache.js';
+import { versionOf } from '../read/fields.js';
 import { folderOf } from '../read/names.js';
 import { Page } from '../read/page.js';
 import { Project } from '../read/project.js';
 import type { Tree } from '../read/tree.js';
-import { sourceFiles, versionOf } from './drift.js';
+import { sourceFiles } from './drift.js';
 import { blobOf, recordedHash, sha256, snapshotPath } from './history.js';
 
 type Data = Record<string, unknown>;
 
-export const isData = (value: unknown): value is Data =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-const dataOf = (node: YamlNode | undefined): Data => (isData(node?.value) ? node.value : {});
+const dataOf = (node: YamlNode | undefined): Data => (isObject(node?.value) ? node.value : {});
 
 /** Changes only the lines that differ, so the file keeps its encoding and line ends. Nothing is written through a link out of the project. */
 export function withText(tree: Tree, path: string, text: string): Tree {
   const file = tree.read(path);
   if ((file && 'refused' in file) || tree.disk.escapes(path)) return tree;
-  const content = file ? withEdits(file, editsBetween(file.text, text)) : editable(text);
+  const content = rewritten(file, text);
   return tree.with(new Map([[path, { origin: file && tree.originOf(path), content }]]));
 }
 
@@ -58,12 +58,12 @@ function withRoomFor(doc: Doc, project: Project): Tree {
       ),
     );
   const root = old?.yaml?.root?.value;
-  if (!isData(root) || !isData(root.documents ?? {})) return tree;
+  if (!isObject(root) || !isObject(root.documents ?? {})) return tree;
   return withText(
     tree,
     path,
     asJsonLike(
-      { ...root, documents: { ...(isData(root.documents) && root.documents), [doc.id]: own } },
+      { ...root, documents: { ...(isObject(root.documents) && root.documents), [doc.id]: own } },
       old?.text,
     ),
   );
@@ -138,7 +138,7 @@ function add(
         ? hash
         : { [hashKey]: hash };
   if (Array.isArray(data[key])) push(data, key, { path: name, [hashKey]: hash });
-  else data[key] = { ...(isData(data[key]) && data[key]), [name]: record };
+  else data[key] = { ...(isObject(data[key]) && data[key]), [name]: record };
 }
 
 /** Keeps a copy of each baseline's file that git does not have, and drops the copies that nothing needs. */

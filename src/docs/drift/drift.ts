@@ -5,7 +5,7 @@ import { nodeAt } from '../../formats/yaml-tree.js';
 import type { Tier } from '../../model/documents.js';
 import type { Doc } from '../read/document.js';
 import { baselinesOf, recordsOf, upstreamOf, type Baseline } from '../read/drift-cache.js';
-import { customText, field } from '../read/fields.js';
+import { customText, versionOf } from '../read/fields.js';
 import { keyOf } from '../read/ids.js';
 import { linksOf } from '../read/links.js';
 import { isInside } from '../read/names.js';
@@ -40,11 +40,6 @@ export interface Drift {
   tier: Tier | null;
   files: FileDrift[];
 }
-
-export const versionOf = (doc: Doc | undefined) =>
-  (doc && doc.refusals.length === 0
-    ? (field(doc, 'Version')?.value ?? customText(doc, 'version'))
-    : undefined) ?? null;
 
 /** The files that a document is derived from: those of the documents that it tags in the layer above, or a BRD's references. */
 export function sourceFiles(doc: Doc, project: Project): string[] {

@@ -1,15 +1,17 @@
+import { dateOf } from '../../formats/dates.js';
 import { nodeAt, setValue } from '../../formats/yaml-tree.js';
 import type { Tier } from '../../model/documents.js';
 import { inlineText, markdownTable } from '../../model/untrusted.js';
 import { contractOf } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
 import type { Element } from '../read/elements.js';
+import { GHERKIN_FENCE } from '../read/fences.js';
 import { customField, field, specKeys } from '../read/fields.js';
 import { elementId, ID_IN_TEXT, parseId } from '../read/ids.js';
 import type { Project } from '../read/project.js';
 import { holds, labelled, section, sectionsOf, tablesIn, wholeText } from '../read/sections.js';
 import { tagsOf } from '../read/tags.js';
-import { dateOf, setField } from '../rules/control.js';
+import { setField } from '../rules/control.js';
 import { append, insert, replace, type FileEdit } from '../rules/rule.js';
 import { dottedElements, layerOfId } from '../trace/graph.js';
 import { mainCode, type Touched } from './affected.js';
@@ -220,7 +222,7 @@ export function draftEdits(doc: Doc, drafts: Drafted[], stamp: Stamp): FileEdit[
     );
   }
   const scenarios = all((draft) => asScenario(draft, stamp), '\n\n');
-  const fence = page.outline.fences.findLast(({ language }) => /^(gherkin|feature|cucumber)$/.test(language));
+  const fence = page.outline.fences.findLast(({ language }) => GHERKIN_FENCE.test(language));
   if (doc.type === 'BDD')
     return editsOf(
       fence

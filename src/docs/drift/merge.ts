@@ -4,6 +4,7 @@ import { findingsOf } from '../findings.js';
 import { nameOf, note, tried, type Plan } from '../fix/plan.js';
 import { layerNumber } from '../layers.js';
 import type { Doc } from '../read/document.js';
+import { versionOf } from '../read/fields.js';
 import { keyOf, parseId } from '../read/ids.js';
 import { Project } from '../read/project.js';
 import type { Tree } from '../read/tree.js';
@@ -13,7 +14,7 @@ import { citesOf, dottedElements, titleOfElement } from '../trace/graph.js';
 import { affectedElements } from './affected.js';
 import { archived, restored } from './archive.js';
 import { push, withBaselines } from './cache.js';
-import { driftOf, versionOf, type Drift } from './drift.js';
+import { driftOf, type Drift } from './drift.js';
 import { sha256 } from './history.js';
 import {
   bumped,
@@ -170,7 +171,7 @@ export function regenerated(
 
 function acknowledged(doc: Doc, project: Project, plan: Plan, reason: string): Tree {
   const files = driftOf(doc, project).files.map(({ file }) => file);
-  log(plan, doc, project, `Acknowledged: ${reason}`, 'auto-safe');
+  log(plan, doc, project, `Acknowledged: ${reason.replace(/\.$/, '')}`, 'auto-safe');
   return withBaselines(doc, project, files, (data) => {
     for (const path of files) {
       const file = project.tree.read(path);

@@ -1,10 +1,10 @@
+import { dateOf } from '../../formats/dates.js';
 import type { MergePart } from '../../model/documents.js';
 import { tried } from '../fix/plan.js';
 import type { Doc } from '../read/document.js';
 import { Project } from '../read/project.js';
 import type { Tree } from '../read/tree.js';
 import { bullets } from '../reports/blocks.js';
-import { dateOf } from '../rules/control.js';
 import { affectedElements } from './affected.js';
 import { archived, isArchived } from './archive.js';
 import { driftOf, type Drift } from './drift.js';

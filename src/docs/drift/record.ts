@@ -1,5 +1,7 @@
 import { posix } from 'node:path';
+import { dateOf } from '../../formats/dates.js';
 import type { MergeOptions, Tier } from '../../model/documents.js';
+import { isObject } from '../../model/json.js';
 import { citersOf } from '../read/citations.js';
 import type { Doc } from '../read/document.js';
 import { keyOf } from '../read/ids.js';
@@ -7,9 +9,8 @@ import { layerNumber } from '../layers.js';
 import type { Project } from '../read/project.js';
 import type { Tree } from '../read/tree.js';
 import { bullets } from '../reports/blocks.js';
-import { dateOf } from '../rules/control.js';
 import { dottedElements } from '../trace/graph.js';
-import { asJsonLike, isData, push, withBaselines, withText } from './cache.js';
+import { asJsonLike, push, withBaselines, withText } from './cache.js';
 import type { Drift } from './drift.js';
 
 /** What a merge or a regeneration did. The lists hold the document's own ids. */
@@ -74,13 +75,13 @@ function withChangelog(
 function withNotice(tree: Tree, folder: string, notice: object): Tree {
   const path = posix.join(folder, '.downstream_notifications.json');
   const old = tree.exists(path) ? tree.page(path)?.yaml?.root?.value : { notifications: [] };
-  const earlier: unknown = isData(old) ? (old.notifications ?? []) : old;
+  const earlier: unknown = isObject(old) ? (old.notifications ?? []) : old;
   if (!Array.isArray(earlier)) return tree;
   const notices = Array.from<unknown>(earlier).concat(notice);
   return withText(
     tree,
     path,
-    asJsonLike(isData(old) ? { ...old, notifications: notices } : notices, tree.text(path)),
+    asJsonLike(isObject(old) ? { ...old, notifications: notices } : notices, tree.text(path)),
   );
 }
 
@@ -121,7 +122,7 @@ export function recorded(
       ]);
       if (notify && notices.length > 0)
         data.downstream_notifications = {
-          ...(isData(data.downstream_notifications) && data.downstream_notifications),
+          ...(isObject(data.downstream_notifications) && data.downstream_notifications),
           ...Object.fromEntries(notices),
         };
     },

@@ -1,7 +1,7 @@
+import { dateOf, timeOf } from '../../formats/dates.js';
 import { formatJson } from '../../formats/json.js';
 import { BACKUPS_FOLDER, type DocumentFix } from '../../model/documents.js';
 import type { Disk } from '../read/disk.js';
-import { dateOf, timeOf } from '../rules/control.js';
 import type { Write } from './journal.js';
 
 export function backupFolder(id: string, now: Date, disk: Disk, taken: Set<string>): string {

@@ -1,5 +1,6 @@
 import type { Doc } from '../read/document.js';
 import { elementsOf } from '../read/elements.js';
+import { OWN_FENCES } from '../read/fences.js';
 import { ID_IN_TEXT, keyOf, LEGACY_ID, parseId } from '../read/ids.js';
 import { isInside, namedFile } from '../read/names.js';
 import type { Page } from '../read/page.js';
@@ -8,11 +9,7 @@ import { isTagBlock, tagsOn } from '../read/tags.js';
 import type { FileEdit } from '../rules/rule.js';
 
 /** Beside tag blocks and diagrams, the code blocks that are a layer's own text. */
-const OWN_BLOCKS: Record<string, RegExp> = {
-  SPEC: /^ya?ml$/,
-  TASKS: /^py(thon)?$/,
-  BDD: /^(gherkin|feature|cucumber)$/,
-};
+const OWN_BLOCKS: typeof OWN_FENCES = { ...OWN_FENCES, TASKS: /^py(thon)?$/ };
 
 /** An anchor that is written out keeps its name, and so the links to it stay right. */
 const isAnchorName = (page: Page, at: number) => /(?:\s(?:id|name)=["']|#)$/.test(page.before(at).slice(-10));

@@ -15,12 +15,12 @@ import { planDrift } from '../drift/merge.js';
 import { byPlace, findingsOf, refusalOf } from '../findings.js';
 import type { Doc } from '../read/document.js';
 import { Project } from '../read/project.js';
+import { reportsOf } from '../read/reports.js';
 import type { Tree } from '../read/tree.js';
 import { locationIn } from '../reports/blocks.js';
 import { fixReport } from '../reports/fix.js';
 import { kindOfReport, latestReview, nextReport, readReview, type Review } from '../reports/read.js';
 import { reviewReport } from '../reports/review.js';
-import { reportsOf } from '../rules/layout.js';
 import { hubsOf } from '../rules/tasks.js';
 import { resultOf } from '../scores/review.js';
 import type { Selection } from '../select.js';
@@ -137,11 +137,11 @@ export async function conclude(
       pruned.add(one);
       plan.touched.add(fixed.originOf(one) ?? one);
     }
+    fix.backup = options.backup === false ? null : backupFolder(doc.id, start.settings.now, disk, folders);
     const { path: report, version } = nextReport(doc, now, 'F');
     // Two documents with one id in one folder would take the same name.
     if (reports.has(report)) continue;
     fix.report = report;
-    fix.backup = options.backup === false ? null : backupFolder(doc.id, start.settings.now, disk, folders);
     reports.set(
       report,
       fixReport(doc, now, fix, {

@@ -116,3 +116,8 @@ export function untypedBodies(contract: Contract, { key, node, responses }: Oper
 }
 
 export const isFailure = ({ key }: YamlEntry) => /^(?:[45]|default$)/.test(key);
+
+export const namesParties = (text: string) =>
+  /provider|publisher|producer/i.test(text) && /consumer|subscriber/i.test(text);
+
+export const hasExamples = (yaml: string) => /\bexamples?["']?:/.test(yaml);

@@ -4,6 +4,7 @@ import type { LayerType } from '../../model/documents.js';
 import { SpecloomError } from '../../model/errors.js';
 import { LAYERS, PREFIXES, type Layer } from '../layers.js';
 import type { Refusal } from './disk.js';
+import { YAML_FENCE } from './fences.js';
 import type { Entry } from './inventory.js';
 import { folderOf } from './names.js';
 import { once, Page } from './page.js';
@@ -37,7 +38,7 @@ export const yamlOf = once((page: Page): Yaml[] =>
   page.yaml
     ? [page.yaml]
     : page.outline.fences
-        .filter(({ language }) => /^ya?ml$/.test(language))
+        .filter(({ language }) => YAML_FENCE.test(language))
         .map(({ body }) => readYaml(page.text, body)),
 );
 

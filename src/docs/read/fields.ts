@@ -160,3 +160,8 @@ export function claimOf(value: string | undefined): number | null {
   const number = Number(/^[^\p{L}\p{N}([]{0,8}(\d{1,3}(?:\.\d+)?)(?!\d)/u.exec(value ?? '')?.[1]);
   return number <= 100 ? number : null;
 }
+
+export const versionOf = (doc: Doc | undefined) =>
+  (doc && doc.refusals.length === 0
+    ? (field(doc, 'Version')?.value ?? customText(doc, 'version'))
+    : undefined) ?? null;

@@ -2,6 +2,7 @@ import { AstBuilder, dialects, GherkinClassicTokenMatcher, Parser } from '@cucum
 import type * as Messages from '@cucumber/messages';
 import { spanAt, type Span } from '../../formats/spans.js';
 import { messageOf } from '../../model/errors.js';
+import { GHERKIN_FENCE } from './fences.js';
 import { once, type Page } from './page.js';
 
 export interface Scenario extends Span {
@@ -29,7 +30,7 @@ const isGherkin = (page: Page, offset: number) => {
   const fence = page.fenceAt(offset);
   return (
     page.format === 'feature' ||
-    (/^(gherkin|feature|cucumber)$/.test(fence?.language ?? '') &&
+    (GHERKIN_FENCE.test(fence?.language ?? '') &&
       fence !== undefined &&
       spanAt([fence.body], offset) !== undefined)
   );

@@ -1,4 +1,5 @@
 import { lastAt, type Span } from '../../formats/spans.js';
+import { GHERKIN_FENCE, YAML_FENCE } from './fences.js';
 import { once, type Page } from './page.js';
 
 /** A comment that switches rules off for a stretch of its file. */
@@ -14,7 +15,10 @@ const COMMENT =
 function counts(page: Page, at: number): boolean {
   if (page.format !== 'md') return true;
   if (page.text[at] === '<') return page.zoneAt(at) === 'comment';
-  return page.zoneAt(at) === 'front' || /^(ya?ml|gherkin)$/.test(page.fenceAt(at)?.language ?? '');
+  return (
+    page.zoneAt(at) === 'front' ||
+    [YAML_FENCE, GHERKIN_FENCE].some((own) => own.test(page.fenceAt(at)?.language ?? ''))
+  );
 }
 
 export const silencesOn = once((page: Page): Silence[] => {

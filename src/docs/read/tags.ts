@@ -3,6 +3,7 @@ import { nodeAt } from '../../formats/yaml-tree.js';
 import { LAYER_TYPES, type LayerType } from '../../model/documents.js';
 import { layerOf, PREFIXES } from '../layers.js';
 import type { Doc } from './document.js';
+import { OWN_FENCES } from './fences.js';
 import { specKeys } from './fields.js';
 import { parseId, type Reference } from './ids.js';
 import { once, type Page } from './page.js';
@@ -77,8 +78,7 @@ export function holdsTags(page: Page, at: number, type: LayerType | undefined): 
   const zone = page.zoneAt(at);
   if (zone !== 'fence') return zone === 'prose' || zone === 'code';
   const fence = page.fenceAt(at);
-  const own = type === 'BDD' ? /^(gherkin|feature|cucumber)$/ : type === 'SPEC' ? /^ya?ml$/ : undefined;
-  return isTagBlock(page, fence) || (own?.test(fence?.language ?? '') ?? false);
+  return isTagBlock(page, fence) || (OWN_FENCES[type ?? '']?.test(fence?.language ?? '') ?? false);
 }
 
 type Head = Pick<Tag, 'page' | 'type' | 'chain' | 'at'>;

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
+import { dateOf, timeOf } from '../../formats/dates.js';
 import type { AppliedFix, Confidence, DocumentFix } from '../../model/documents.js';
 import type { Doc } from '../read/document.js';
 import type { Project } from '../read/project.js';
-import { dateOf, timeOf } from '../rules/control.js';
 import { bullets, compared, facts, reportText, table } from './blocks.js';
 import { driftTable } from './review.js';
 

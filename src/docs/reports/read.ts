@@ -7,7 +7,7 @@ import { keyOf } from '../read/ids.js';
 import { parseName, REPORT } from '../read/names.js';
 import { Page } from '../read/page.js';
 import type { Project } from '../read/project.js';
-import { reportsOf } from '../rules/layout.js';
+import { reportsOf } from '../read/reports.js';
 
 /** A table row of a report that holds a rule code. */
 export interface Row {

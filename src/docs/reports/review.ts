@@ -1,20 +1,20 @@
 import { posix } from 'node:path';
+import { dateOf, timeOf } from '../../formats/dates.js';
 import { packageVersion } from '../../formats/home.js';
 import { counted, describeTally, type DocumentFinding, type DocumentResult } from '../../model/documents.js';
 import { inlineText, oneLine } from '../../model/untrusted.js';
 import { driftOf } from '../drift/drift.js';
 import { layerNumber } from '../layers.js';
-import { contractOf, untypedBodies } from '../read/contract.js';
+import { contractOf, namesParties, untypedBodies } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
 import { baselinesOf } from '../read/drift-cache.js';
 import { elementsOf } from '../read/elements.js';
-import { field, statusOf, titleOf } from '../read/fields.js';
+import { statusOf, titleOf, versionOf } from '../read/fields.js';
 import { grouped } from '../read/inventory.js';
 import type { Project } from '../read/project.js';
 import { criteriaOf, hasInterface, hasTypedModel } from '../read/requirement.js';
 import { section, textOf } from '../read/sections.js';
 import { tagsOf } from '../read/tags.js';
-import { dateOf, timeOf } from '../rules/control.js';
 import { bullets, compared, facts, locationIn, reportText, table, type Cell } from './blocks.js';
 import { latestReview, nextReport, readReview, type Review } from './read.js';
 
@@ -38,7 +38,7 @@ function layerFacts(doc: Doc): Record<string, Cell> {
     contract?.operations.filter((operation) => untypedBodies(contract, operation).length === 0) ?? [];
   return {
     'Markdown and YAML pair': yes(contract !== undefined && doc.prose.length > 0),
-    'Provider and consumer named': yes(/provider/i.test(parties) && /consumer/i.test(parties)),
+    'Provider and consumer named': yes(namesParties(parties)),
     'Operations with schemas': `${typed.length} of ${contract?.operations.length ?? 0}`,
   };
 }
@@ -204,7 +204,7 @@ export function reviewReport(
         'Document Overview': facts({
           Title: titleOf(doc),
           Layer: `${doc.type} (${layerNumber(doc.type)})`,
-          Version: field(doc, 'Version')?.value ?? null,
+          Version: versionOf(doc),
           Status: statusOf(doc) || null,
           Files: doc.files.length,
           Elements: elementsOf(doc).all.length,

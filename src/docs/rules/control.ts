@@ -1,3 +1,4 @@
+import { dateOf, timeOf } from '../../formats/dates.js';
 import { addTo, setValue } from '../../formats/yaml-tree.js';
 import type { Doc } from '../read/document.js';
 import {
@@ -25,10 +26,6 @@ import {
   type Hit,
   type Rule,
 } from './rule.js';
-
-const two = (number: number) => String(number).padStart(2, '0');
-export const dateOf = (now: Date) => `${now.getFullYear()}-${two(now.getMonth() + 1)}-${two(now.getDate())}`;
-export const timeOf = (now: Date) => [now.getHours(), now.getMinutes(), now.getSeconds()].map(two).join(':');
 
 /** Nothing that names a person, or claims a result. */
 export function defaultFor({ type }: Pick<Doc, 'type'>, name: string, now: Date): string | undefined {

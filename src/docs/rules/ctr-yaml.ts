@@ -1,5 +1,5 @@
 import { entryAt, nodeAt } from '../../formats/yaml-tree.js';
-import { contractOf, isFailure, untypedBodies, type Contract } from '../read/contract.js';
+import { contractOf, hasExamples, isFailure, untypedBodies, type Contract } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
 import { field } from '../read/fields.js';
 import { stemOf } from '../read/names.js';
@@ -128,7 +128,7 @@ export const ctrYamlRules = rulesOf('CTR', [
     finds: 'The YAML has no examples.',
     advice: 'Add some.',
     check: onContract(({ page }) =>
-      /\bexamples?["']?:/.test(page.text) ? [] : [{ message: 'The YAML has no examples.', file: page.path }],
+      hasExamples(page.text) ? [] : [{ message: 'The YAML has no examples.', file: page.path }],
     ),
   },
   {

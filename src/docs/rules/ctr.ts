@@ -1,6 +1,6 @@
 import { nodeAt, type YamlEntry } from '../../formats/yaml-tree.js';
 import { fenced, inlineText, markdownTable } from '../../model/untrusted.js';
-import { contractOf, isFailure, mediaOf, resolved, type Contract } from '../read/contract.js';
+import { contractOf, isFailure, mediaOf, namesParties, resolved, type Contract } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
 import { once } from '../read/page.js';
 import type { Project } from '../read/project.js';
@@ -90,9 +90,7 @@ export const ctrRules = rulesOf('CTR', [
     advice: 'Name both parties.',
     check: written(
       'Contract Definition',
-      (_doc, part) =>
-        !(/provider|publisher|producer/i.test(textOf(part)) && /consumer|subscriber/i.test(textOf(part))) &&
-        'The provider or the consumer is not named.',
+      (_doc, part) => !namesParties(textOf(part)) && 'The provider or the consumer is not named.',
     ),
   },
   {

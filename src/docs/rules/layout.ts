@@ -3,9 +3,10 @@ import { setValue } from '../../formats/yaml-tree.js';
 import { TEST_KINDS } from '../layers.js';
 import type { Doc } from '../read/document.js';
 import { customField, titleOf } from '../read/fields.js';
-import { folderOf, isInside, parseName, REPORT, stemOf } from '../read/names.js';
+import { folderOf, isInside, parseName, stemOf } from '../read/names.js';
 import { once } from '../read/page.js';
 import type { Project } from '../read/project.js';
+import { reportsOf } from '../read/reports.js';
 import { inFile, SAFE, type Change, type Hit, type Rule } from './rule.js';
 
 const SPLIT_AT = 25 * 1024;
@@ -49,18 +50,6 @@ const populations = once((inventory: Project['inventory']) => {
 
 const isAlone = (doc: Doc, { inventory }: Project) =>
   folderId(doc) !== undefined && populations(inventory).get(doc.folder) === 1;
-
-const reportsByFolder = once((inventory: Project['inventory']) => {
-  const reports = new Map<string, string[]>();
-  for (const [path, kind] of inventory.others) {
-    const owner = `${folderOf(path)}/${parseName(posix.basename(path).split(REPORT, 1).join(''))?.id ?? ''}`;
-    if (kind === 'report') reports.set(owner, [...(reports.get(owner) ?? []), path]);
-  }
-  return reports;
-});
-
-export const reportsOf = (doc: Doc, { inventory }: Project) =>
-  reportsByFolder(inventory).get(`${doc.folder}/${doc.id}`) ?? [];
 
 /** Takes along all that is the document's. Nothing moves onto a file, or into another document's folder. */
 function moveTo(doc: Doc, project: Project, folder: string): Change | undefined {

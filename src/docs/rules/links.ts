@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { dateOf } from '../../formats/dates.js';
 import { layerNumber } from '../layers.js';
 import { leaves } from '../../formats/root.js';
 import type { Doc } from '../read/document.js';
@@ -8,7 +9,6 @@ import { formatOf, isInside, namedFile, otherKindOf, parseName, stemOf } from '.
 import { anchorsOf } from '../read/page.js';
 import type { Project } from '../read/project.js';
 import { chainTags } from '../read/tags.js';
-import { dateOf } from './control.js';
 import { creation, isPlaceholderFile } from './missing-files.js';
 import { ASSISTED, insert, replace, SAFE, type Change, type Hit, type Rule } from './rule.js';
 

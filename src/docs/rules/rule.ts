@@ -1,5 +1,6 @@
 import type { Edit } from '../../formats/editable.js';
 import type { Confidence, FixType, LayerType, Level } from '../../model/documents.js';
+import { some } from '../../model/untrusted.js';
 import type { Doc } from '../read/document.js';
 import type { Page } from '../read/page.js';
 import type { Project } from '../read/project.js';
@@ -109,5 +110,4 @@ export const mentions =
 
 export const quoted = (text: string) => `"${text.length > 80 ? `${text.slice(0, 79)}…` : text}"`;
 
-export const listOf = (names: string[]) =>
-  names.length > 6 ? `${names.slice(0, 6).join(', ')} and ${names.length - 6} more` : names.join(', ');
+export const listOf = (names: string[]) => some(names, 6);

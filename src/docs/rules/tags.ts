@@ -231,7 +231,6 @@ export const tagRules: Rule[] = [
       return uncited.map(({ id, page, at }) => ({
         message: `No other document cites ${id}.`,
         where: { page, from: at },
-        about: 'uncited',
       }));
     },
   },

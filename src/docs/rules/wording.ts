@@ -1,6 +1,7 @@
 import { beginningIn, spanAt } from '../../formats/spans.js';
 import { PREFIXES } from '../layers.js';
 import type { Doc } from '../read/document.js';
+import { OWN_FENCES } from '../read/fences.js';
 import { ID_IN_TEXT } from '../read/ids.js';
 import { once, plain, type Page } from '../read/page.js';
 import { listedIn, textOf, titled, wholeText } from '../read/sections.js';
@@ -15,8 +16,9 @@ const tagged = once(
 /** Outside comments and code. A SPEC's YAML blocks and a BDD's Gherkin are its text. */
 function isSaid(doc: Doc, page: Page, at: number): boolean {
   if (page.format !== 'md' || page.zoneAt(at) === 'front') return !/(?:^|\s)#/.test(page.before(at));
-  const own = doc.type === 'SPEC' ? 'yaml' : doc.type === 'BDD' ? 'gherkin' : undefined;
-  return page.zoneAt(at) === 'prose' || (own !== undefined && page.fenceAt(at)?.language === own);
+  return (
+    page.zoneAt(at) === 'prose' || (OWN_FENCES[doc.type]?.test(page.fenceAt(at)?.language ?? '') ?? false)
+  );
 }
 
 const marker = (pattern: RegExp) =>

@@ -1,5 +1,5 @@
 import { TEST_KINDS } from '../layers.js';
-import { contractOf, isFailure, untypedBodies } from '../read/contract.js';
+import { contractOf, hasExamples, isFailure, namesParties, untypedBodies } from '../read/contract.js';
 import type { Doc } from '../read/document.js';
 import { elementsOf, withCode } from '../read/elements.js';
 import { ID_IN_TEXT, parseId } from '../read/ids.js';
@@ -31,7 +31,7 @@ import {
   type Scale,
 } from './checks.js';
 
-const inSection = (name: string, asks: string, ...patterns: RegExp[]): Check => [
+const inSection = (name: string, asks: string, ...patterns: Pick<RegExp, 'test'>[]): Check => [
   `${name} ${asks}`,
   (doc) => patterns.every((pattern) => pattern.test(withoutTodos(textOf(section(doc, name))))),
 ];
@@ -121,7 +121,7 @@ export const DESIGNS: Record<'REQ' | 'CTR' | 'SPEC' | 'TSPEC' | 'TASKS', Scale[]
           [
             'the YAML or the text has examples',
             (doc) =>
-              /\bexamples?:/.test(contractOf(doc)?.page.text ?? '') ||
+              hasExamples(contractOf(doc)?.page.text ?? '') ||
               hasText(section(doc, 'Examples'), { headings: false }),
           ],
         ],
@@ -149,7 +149,7 @@ export const DESIGNS: Record<'REQ' | 'CTR' | 'SPEC' | 'TSPEC' | 'TASKS', Scale[]
             '`@req` and `@adr` resolve',
             (doc, project) => isSatisfied(doc, project, 'REQ') && isSatisfied(doc, project, 'ADR'),
           ],
-          inSection('Contract Definition', 'names provider and consumer', /provider/i, /consumer/i),
+          inSection('Contract Definition', 'names provider and consumer', { test: namesParties }),
         ],
         [
           'Documentation',

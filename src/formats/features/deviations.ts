@@ -64,7 +64,7 @@ export function deviationFaults(deviations: Deviation[], { spec, layout, log, ta
       kind !== 'reduction' && text === '' && 'It has no text.',
       kind === 'expansion' && !task && 'An expansion proposes a task.',
       kind !== 'reduction' && supersedes.length > 0 && 'Only a reduction supersedes tasks.',
-      decision && !log.includes(decision) && `The decision log has no ${decision}.`,
+      decision && !hasId(log, decision) && `The decision log has no ${decision}.`,
       ...supersedes.map((id) => !ids.includes(id) && `There is no task ${id}.`),
       ...(task
         ? [...orderFaults([{ ...task, id: 'Its task' }], ids), ...unknownRequirements([task], known)]
@@ -75,6 +75,15 @@ export function deviationFaults(deviations: Deviation[], { spec, layout, log, ta
 
 /** Shorter words than these turn up in a task by chance. */
 const LEAST_QUOTE = 12;
+
+/** `AUTH-1` is not in `AUTH-10`, nor in `OAUTH-1`. */
+const hasId = (text: string, id: string) =>
+  text
+    .split(id)
+    .some(
+      (after, at, parts) =>
+        at > 0 && !/^[A-Z0-9]/i.test(after) && !/[A-Z0-9]/i.test(parts[at - 1]?.at(-1) ?? ''),
+    );
 
 /** The tasks that cite words or requirements which the spec no longer has. */
 export function citingRemoved(
@@ -96,8 +105,8 @@ export function citingRemoved(
   return tasks
     .filter(
       ({ text, requirements }) =>
-        gone.some((id) => requirements.includes(id)) ||
-        [...words, ...gone].some((part) => text.includes(part)),
+        gone.some((id) => requirements.includes(id) || hasId(text, id)) ||
+        words.some((part) => text.includes(part)),
     )
     .map(({ id }) => id);
 }

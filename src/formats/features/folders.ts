@@ -3,14 +3,13 @@ import { basename, join, relative, resolve } from 'node:path';
 import { inputError } from '../../model/errors.js';
 import { LAYOUTS, type Feature, type Layout } from '../../model/feature.js';
 import { slugOf } from '../../model/names.js';
+import { today } from '../dates.js';
 import { decodeEditable, type Editable } from '../editable.js';
 import { findFiles, listFolder, readBytes } from '../files.js';
 import { escapes, leaves } from '../root.js';
 import { undecodable } from '../text.js';
 
 const HOMES: Record<Layout, string> = { docs: 'docs/specs', specs: '.specs/features' };
-
-export const today = () => new Date().toISOString().slice(0, 10);
 
 const isFolder = (path: string) => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
 
@@ -58,25 +57,32 @@ export async function freeFeature(root: string, layout: Layout, title: string): 
   return { name, layout, folder, spec: `${folder}/${layout === 'docs' ? `${today()}--${slug}` : 'spec'}.md` };
 }
 
-const DATED = /^\d{4}-\d\d-\d\d--(.+)\.md$/i;
+const DATED = /^\d{4}-\d\d-\d\d--.+\.md$/i;
 
-async function specIn(root: string, folder: string): Promise<string | undefined> {
-  const files = await listFolder(join(root, folder));
-  const dated = files.filter((file) => DATED.test(file) && !/--(tasks|technical-plan)\.md$/i.test(file));
-  const slug = basename(folder).replace(/^\d+-/, '').toLowerCase();
+export const NOT_A_SPEC = /--(?:tasks|technical-plan)\.md$/i;
+
+/** The spec among the names in a feature's folder. */
+export function specAmong(folder: string, files: string[]): string | undefined {
+  const dated = files.filter((file) => DATED.test(file) && !NOT_A_SPEC.test(file));
+  const ending = `--${basename(folder).replace(/^\d+-/, '').toLowerCase()}.md`;
   return (
-    dated.findLast((file) => DATED.exec(file)?.[1]?.toLowerCase() === slug) ??
+    files.findLast((file) => file.toLowerCase().endsWith(ending) && !NOT_A_SPEC.test(file)) ??
     files.find((file) => file.toLowerCase() === 'spec.md') ??
     dated.at(-1)
   );
 }
 
-/** By its folder or a file in it, or by its name, number or slug. */
-export async function findFeature(root: string, given: string, cwd = root): Promise<Feature> {
+export async function featureFolders(root: string) {
   const all = [];
   for (const layout of LAYOUTS)
     for (const name of await namesIn(root, layout))
       all.push({ name, layout, folder: `${HOMES[layout]}/${name}` });
+  return all;
+}
+
+/** By its folder or a file in it, or by its name, number or slug. */
+export async function findFeature(root: string, given: string, cwd = root): Promise<Feature> {
+  const all = await featureFolders(root);
   const paths = [cwd, root].map((base) => `${relative(root, resolve(base, given))}/`);
   const wanted = given.toLowerCase();
   const isNamed = (name: string) =>
@@ -93,7 +99,7 @@ export async function findFeature(root: string, given: string, cwd = root): Prom
     );
   if (others.length > 0) throw inputError(`${given} could be ${list([found, ...others])}. Give the folder.`);
   requireInside(root, found.folder);
-  const spec = await specIn(root, found.folder);
+  const spec = specAmong(found.folder, await listFolder(join(root, found.folder)));
   if (spec === undefined)
     throw inputError(`${found.folder} has no spec. Write one, or run: specloom feature new "<idea>"`);
   return { ...found, spec: `${found.folder}/${spec}` };

@@ -1,16 +1,14 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
 import { isAbsolute, join, posix, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { blocked, codeOf, inputError, messageOf, SpecloomError } from '../../model/errors.js';
-import { isObject, type Graph } from '../../model/knowledge.js';
+import { isObject } from '../../model/json.js';
+import type { Graph } from '../../model/knowledge.js';
 import { shellWord } from '../../model/untrusted.js';
-import { findFiles, readText } from '../files.js';
+import { findFiles, readText, writeText } from '../files.js';
 import { repoFolder, specloomHome } from '../home.js';
-import { formatJson } from '../json.js';
+import { appendLines, formatJson } from '../json.js';
 import { withLock } from '../lock.js';
 import { escapes } from '../root.js';
-import { encodeText, plainStyle } from '../text.js';
-import { writeWhole } from '../whole.js';
 
 export const GRAPH_FILE = 'knowledge-graph.json';
 export const SPECS = 'docs/specs';
@@ -45,11 +43,7 @@ export const graphLog = (root: string) => join(repoFolder(specloomHome(), root),
 /** A log that cannot be written must not stop the work that it tells of. */
 export function log(root: string, operation: string, path: string, level: string, message: string): void {
   try {
-    mkdirSync(repoFolder(specloomHome(), root), { recursive: true });
-    appendFileSync(
-      graphLog(root),
-      `${JSON.stringify({ at: new Date().toISOString(), operation, path, level, message })}\n`,
-    );
+    appendLines(graphLog(root), [{ at: new Date().toISOString(), operation, path, level, message }]);
   } catch {
     return;
   }
@@ -146,7 +140,5 @@ export async function writing<T>(root: string, path: string, action: () => Promi
 }
 
 /** Keeps the encoding and line ends of the file that it replaces. */
-export async function saveGraph(root: string, path: string, graph: Graph): Promise<void> {
-  const style = (await readText(join(root, path)))?.style ?? plainStyle;
-  writeWhole(join(root, path), encodeText(formatJson(graph), style));
-}
+export const saveGraph = (root: string, path: string, graph: Graph) =>
+  writeText(join(root, path), formatJson(graph));

@@ -1,5 +1,6 @@
+import { today } from '../dates.js';
 import { dateOf, isResolved, sectionOf, SECTIONS, titleOf, type Entry, type Kind } from './entries.js';
-import { inTurn, today, withoutMarkers, writeMemory } from './files.js';
+import { inTurn, withoutMarkers, writeMemory } from './files.js';
 import { readState, touched } from './state.js';
 
 const KEPT_DAYS = 60;

@@ -1,6 +1,6 @@
 import { join, relative } from 'node:path';
 import { inputError } from '../../model/errors.js';
-import { bytesOf, canSave, decodeEditable, editable, editsBetween, withEdits } from '../editable.js';
+import { bytesOf, canSave, decodeEditable, rewritten } from '../editable.js';
 import { findFiles, readBytes } from '../files.js';
 import { digestOf, repoFolder, specloomHome } from '../home.js';
 import { withLock } from '../lock.js';
@@ -35,8 +35,6 @@ export const tokensIn = (text: string) =>
   Math.round((text.match(/[\u3040-\u9FFF]|[^\s\u3040-\u9FFF]+/g) ?? []).length / 0.6);
 
 export const aboutTokens = (tokens: number) => `about ${tokens.toLocaleString('en-US')} tokens`;
-
-export const today = () => new Date().toISOString().slice(0, 10);
 
 export function sizeWarning(path: string, tokens: number): string | undefined {
   const [limit, isState] = [limitOf(path), /state\.md$/i.test(path)];
@@ -77,7 +75,7 @@ export const readMemory = async (root: string, path: string) => (await open(root
 export async function writeMemory(root: string, path: string, text: string): Promise<void> {
   const before = await open(root, path);
   if (before?.text === text) return;
-  const after = before ? withEdits(before, editsBetween(before.text, text)) : editable(text);
+  const after = rewritten(before, text);
   if (!canSave(after))
     throw inputError(`${path} is saved as ${after.encoding}, which cannot hold this text. Save it as UTF-8.`);
   writeWhole(join(root, path), bytesOf(after));

@@ -1,17 +1,9 @@
 import { dirname } from 'node:path';
 import { inputError } from '../../model/errors.js';
 import { inlineText, markdownTable } from '../../model/untrusted.js';
+import { today } from '../dates.js';
 import { idOf, isResolved, sectionOf, SECTIONS, withEntry, type Entry, type Section } from './entries.js';
-import {
-  inTurn,
-  markerOf,
-  memoryPath,
-  readMemory,
-  statePath,
-  today,
-  withoutMarkers,
-  writeMemory,
-} from './files.js';
+import { inTurn, markerOf, memoryPath, readMemory, statePath, withoutMarkers, writeMemory } from './files.js';
 
 type Maybe<Name extends string> = { [Key in Name]?: string | undefined };
 

@@ -1,9 +1,9 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { z } from 'zod';
 import { oneLine } from '../../model/untrusted.js';
 import { readTail } from '../files.js';
 import { repoFolder, specloomHome } from '../home.js';
+import { appendLines } from '../json.js';
 import { withLock } from '../lock.js';
 import type { Author, Place } from './layout.js';
 
@@ -59,10 +59,8 @@ export async function record(
     const at = new Date().toISOString();
     const lines = happenings
       .filter((one) => !known.has(identity(one)))
-      .map((one) => `${JSON.stringify({ at, source, ...one, by, why: why && oneLine(why, 1000), key })}\n`);
-    const isCutShort = !/^\n?$/.test(await readTail(path, 1));
-    mkdirSync(dirname(path), { recursive: true });
-    appendFileSync(path, (isCutShort ? '\n' : '') + lines.join(''));
+      .map((one) => ({ at, source, ...one, by, why: why && oneLine(why, 1000), key }));
+    appendLines(path, lines);
   });
 }
 

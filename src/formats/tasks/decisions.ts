@@ -1,6 +1,7 @@
 import { oneLine } from '../../model/untrusted.js';
+import { today } from '../dates.js';
 import { digestOf } from '../home.js';
-import { inTurn, today } from './desk.js';
+import { inTurn } from './desk.js';
 import { blockBefore, cellText, newRows, scan, tablesIn } from './scan.js';
 
 export interface Decision {

@@ -110,5 +110,3 @@ export const inTurn = <T>(root: string, subject: string, work: (desk: Desk) => P
   withLock(join(repoFolder(specloomHome(), root), 'task-locks', digestOf(subject)), () =>
     work(new Desk(root)),
   );
-
-export const today = () => new Date().toISOString().slice(0, 10);

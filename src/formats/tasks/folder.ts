@@ -2,9 +2,11 @@ import { posix } from 'node:path';
 import { SpecloomError } from '../../model/errors.js';
 import { idKey } from '../../model/task-rules.js';
 import { markdownTable } from '../../model/untrusted.js';
+import { today } from '../dates.js';
 import type { Editable } from '../editable.js';
+import { NOT_A_SPEC, specAmong } from '../features/folders.js';
 import { leaves } from '../root.js';
-import { today, type Desk } from './desk.js';
+import type { Desk } from './desk.js';
 import { gateOf } from './gate.js';
 import { distinctRequirements, idAfter, speller } from './ids.js';
 import { indexEdits, indexesIn } from './index-table.js';
@@ -18,7 +20,6 @@ import { readTaskFile, type Aliases } from './task-file.js';
 /** Names with `--` are companions. Other tools put a slug after the id. */
 export const TASK_FILE = /^(TASK-\d{1,9}[A-Z]?)(?:[-_](?!.*--|-|review\.md$).*)?\.md$/i;
 
-const OTHER_DOCUMENT = /--(?:tasks|technical-plan)\.md$/i;
 const INDEX_HEADER = ['Task ID', 'Title', 'Technical Focus', 'Status', 'Dependencies'];
 
 /** `docs/specs/NNN-slug/`, with a file for each task. */
@@ -55,13 +56,9 @@ export function folderLayout(folder: string, aliases: Aliases): Layout {
       `${folder}/${path}`,
       `${folder}/tasks/${path}`,
     ]);
-    const own = desk.names(folder).filter((one) => /\.md$/i.test(one) && !OTHER_DOCUMENT.test(one));
-    const guesses = [
-      own.findLast((one) => one.toLowerCase().endsWith(`--${slug.toLowerCase()}.md`)),
-      own.findLast((one) => /^\d{4}-\d\d-\d\d--/.test(one)),
-      own.find((one) => /^spec\.md$/i.test(one)),
-    ].flatMap((one) => (one === undefined ? [] : [`${folder}/${one}`]));
-    const isSpec = (path: string) => /\.md$/i.test(path) && !OTHER_DOCUMENT.test(path) && !leaves(path);
+    const guess = specAmong(folder, desk.names(folder));
+    const guesses = guess === undefined ? [] : [`${folder}/${guess}`];
+    const isSpec = (path: string) => /\.md$/i.test(path) && !NOT_A_SPEC.test(path) && !leaves(path);
     return (
       [...named.map((path) => posix.normalize(path)).filter(isSpec), ...guesses].find((path) =>
         desk.file(path),

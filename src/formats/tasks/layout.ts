@@ -93,7 +93,7 @@ export interface News {
   tasks: TaskEntry[];
   changes: Map<string, TaskChange>;
   /** Given when tasks were added or all is to be brought up to date. Only then are rows and files made. */
-  growth?: { wording: Record<string, string>; existing?: string[] } | undefined;
+  growth?: { existing?: string[] } | undefined;
 }
 
 /** One format of task files. It works on a desk, so nothing reaches the disk until all of it has been checked. */

@@ -194,9 +194,7 @@ export function followMatrix(
     const fresh = tasks.filter(({ id, status }) => changes.has(id) && status !== 'superseded');
     const said = wordingsIn(about.spec);
     desk.edit(path, (text) => (text.trim() === '' ? [blockBefore(text, 0, head)] : gridEdits(text, fresh)));
-    desk.edit(path, (text) =>
-      linkEdits(text, fresh, (id) => growth.wording[id] ?? said.get(requirementKey(id)) ?? ''),
-    );
+    desk.edit(path, (text) => linkEdits(text, fresh, (id) => said.get(requirementKey(id)) ?? ''));
   }
   const before = desk.text(path);
   desk.edit(path, (text) => progressEdits(text, news));

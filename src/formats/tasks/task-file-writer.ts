@@ -1,8 +1,9 @@
 import { DEPENDENCIES_MET, type Contract, type TaskEntry, type TaskStatus } from '../../model/task.js';
 import { oneLine } from '../../model/untrusted.js';
+import { today } from '../dates.js';
 import type { Edit } from '../editable.js';
 import { isBlank, nodeAt } from '../yaml-tree.js';
-import { today, type Desk } from './desk.js';
+import type { Desk } from './desk.js';
 import { asBody } from './fields.js';
 import { flowList, quoted, scalar, setKey } from './front-matter.js';
 import { gateText } from './gate.js';

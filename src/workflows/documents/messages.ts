@@ -1,6 +1,7 @@
 import { defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
 import { z } from 'zod';
-import { spendSchema, type DocumentProgress } from '../../model/revalidation.js';
+import type { DocumentProgress } from '../../model/revalidation.js';
+import { spendSchema } from '../../model/spend.js';
 import { hasEnded, messageSchemas } from '../../model/work.js';
 import { accepts, listenForSteering } from '../flow/messages.js';
 import { listen } from '../listen.js';

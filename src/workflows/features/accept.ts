@@ -1,4 +1,4 @@
-import { resultOf, severityOf, type Trial, type Verdict } from '../../model/feature-acceptance.js';
+import { resultOf, severityOf, type Trial } from '../../model/feature-acceptance.js';
 import { acceptInput, commandOn, type Feature } from '../../model/feature.js';
 import type { FlowStatus } from '../../model/flow.js';
 import { oneLine } from '../../model/untrusted.js';
@@ -76,8 +76,8 @@ async function acceptFeature(
   run: FlowRun,
   repo: string,
   given: string,
-  options: AcceptOptions = {},
-): Promise<Verdict> {
+  options: AcceptOptions,
+): Promise<void> {
   const { feature, size } = await openFeature(repo, given, { criteria: true });
   const { proposal, tryouts } = await keepAsking(run, {
     doing: 'Check every criterion and edge case',
@@ -115,10 +115,7 @@ async function acceptFeature(
   const hasWork = fixTasks.length + result.unfinished.length > 0;
   if (result.verdict !== 'Ready')
     run.board.update({ passed: false, next: commandOn(hasWork ? 'loop' : 'feature accept', feature) });
-  return result.verdict;
 }
 
 export const featureAccept = (raw: unknown): Promise<FlowStatus> =>
-  onFeature(raw, 'accept', acceptInput, async (run, input) => {
-    await acceptFeature(run, input.repo, input.feature, input);
-  });
+  onFeature(raw, 'accept', acceptInput, (run, input) => acceptFeature(run, input.repo, input.feature, input));

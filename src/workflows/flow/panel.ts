@@ -8,7 +8,7 @@ import {
   type FlowStatus,
 } from '../../model/flow.js';
 import { inlineText } from '../../model/untrusted.js';
-import { hasEnded, type WorkEvent } from '../../model/work.js';
+import { hasEnded, withId, type WorkEvent } from '../../model/work.js';
 import { PAUSE } from '../board.js';
 import { Panel } from '../panel.js';
 
@@ -59,10 +59,7 @@ export class FlowPanel extends PausablePanel<FlowStatus> {
   }
 
   inOwnWords(text: string): string {
-    const id = this.status.id ?? '';
-    return text
-      .replace(/specloom (approve|resume|stop)\b/, `$& ${id}`)
-      .replace(/specloom (reject|answer) ".*?"/, `$& ${id}`);
+    return withId(text, this.status.id ?? '');
   }
 
   note(facts: Record<string, Fact>): void {

@@ -1,10 +1,11 @@
 import { failed } from '../../model/checks.js';
+import { check } from '../checks.js';
 import type { WorkRun } from '../run.js';
 
 /** Finds the failures that are there before any change, while no money has been spent. */
 export async function checkBaseline(run: WorkRun): Promise<void> {
   for (;;) {
-    const { checks } = await run.check('Check the base');
+    const { checks } = await check(run, 'Check the base');
     const failures = failed(checks);
     if (checks.every(({ result }) => result === 'skipped')) {
       run.board.say('The project has no check (verify.test), so a person will have to accept the result.');

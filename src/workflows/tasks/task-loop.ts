@@ -38,7 +38,10 @@ async function open(flow: FlowRun, input: LoopInput, carried: Carried | undefine
   }
   const checkout =
     carried?.memory.opened.checkout ?? (await activities('Find the checkout').nameCheckout(input.repo));
-  await takeClaim(checkout, 'Another task loop is using this checkout, and must end first');
+  await takeClaim(
+    checkout,
+    'Another task loop or quick task is using this checkout, and must end first. "specloom status all" names it',
+  );
   const opened =
     carried?.memory.opened ??
     (await activities('Open the tasks').openLoop(input.repo, board.view().id ?? '', input));

@@ -509,3 +509,11 @@ test("another tool's archive, with a YAML manifest, is checked and restored", as
     current,
   ]);
 });
+
+test('a document with "manifest" in its name is restored', async () => {
+  const name = 'REQ-01_shipping_manifest.md';
+  const old = filesWith(swap(REQ, '| 1.0 |', '| 0.9 |')).get(REQ);
+  const project = copyOfExample([], { [`docs/07_REQ/archive/REQ-01_v0.9/${name}`]: old });
+  await project.run('docs', 'fix', 'REQ-01', '--restore-archive', 'v0.9');
+  expect(read(project, beside(REQ, name))).toBe(old);
+});

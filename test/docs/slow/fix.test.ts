@@ -15,7 +15,7 @@ import {
   isDocument,
   snapshot,
 } from '../project.js';
-import { ADR, append, beside, cut, EARS, PRD, REQ, swap, SYS, TASKS, write } from '../rules/example.js';
+import { ADR, append, beside, copy, cut, EARS, PRD, REQ, swap, SYS, TASKS, write } from '../rules/example.js';
 
 const ALL = Object.values(DAMAGE);
 const EXAMPLE = snapshot(copyOfExample().dir, isDocument);
@@ -330,4 +330,14 @@ test('--type-check hands the contracts to mypy, and only warns', async () => {
     env,
   });
   expect([code, stdout]).toEqual([0, expect.stringMatching(/mypy +contracts\.py:1: error: no/)]);
+});
+
+test('two documents with one id in one folder are both backed up', async () => {
+  const twin = beside(SYS, 'SYS-01_twin.md');
+  const project = copyOfExample([DAMAGE['a wrong layer'], copy(SYS, twin)]);
+  const before = project.read(SYS);
+  await project.run('docs', 'fix', SYS, twin, '--code-only');
+  const saved = snapshot(project.dir, (path) => /^tmp\/backup.*SYS-01_[a-z_]+\.md$/.test(path));
+  expect([project.read(SYS), project.read(twin)]).not.toContain(before);
+  expect(Object.values(saved)).toEqual(Array(2).fill(Buffer.from(before).toString('latin1')));
 });

@@ -227,3 +227,17 @@ test('the worker is killed while the agent runs, and nothing is paid for or writ
     await project.run('down');
   }
 });
+
+test('the commands that a manual step offers are accepted', async () => {
+  const project = exampleWithAgent([open(SYS)], { config: { agent: 'manual' } });
+  const { waitingFor } = await loop(project, 'SYS-01');
+  expect(waitingFor.commands).toEqual([
+    'specloom docs fix SYS-01 --revalidate',
+    'specloom docs fix SYS-01 --revalidate --answer "<the answer>"',
+  ]);
+  expect((await project.run('status', 'all')).stdout).toMatch(
+    /SYS-01 +waiting +specloom docs fix SYS-01 --revalidate\n/,
+  );
+  expect((await loop(project, 'SYS-01', '--stop')).state).toBe('stopped');
+  expect((await project.json('status', 'all')).documents).toEqual([]);
+});

@@ -2,7 +2,8 @@ import { LRUCache } from 'lru-cache';
 import { Octokit, RequestError } from 'octokit';
 import type { z } from 'zod';
 import { digestOf } from '../../../formats/home.js';
-import { blocked, SpecloomError, transient } from '../../../model/errors.js';
+import { blocked, transient } from '../../../model/errors.js';
+import { wasReplyLost } from '../network.js';
 import { explain, RateLimit, rateLimited, type Purpose } from './failures.js';
 import type { GitHubLocation } from './location.js';
 import { tokenRemedy } from './token.js';
@@ -133,8 +134,7 @@ export async function createOrFind<Made>(create: () => Promise<Made>, find: () =
   try {
     return await create();
   } catch (error) {
-    const lost = error instanceof SpecloomError && error.kind === 'transient' && !error.retryAfterMs;
-    const made = lost ? await find() : undefined;
+    const made = wasReplyLost(error) ? await find() : undefined;
     if (made === undefined) throw error;
     return made;
   }

@@ -1,7 +1,8 @@
 import { RequestError } from 'octokit';
 import { z } from 'zod';
-import { blocked, codeOf, messageOf, SpecloomError, transient } from '../../../model/errors.js';
+import { blocked, SpecloomError, transient } from '../../../model/errors.js';
 import { oneLine } from '../../../model/untrusted.js';
+import { silenceOf, waitAskedBy } from '../network.js';
 import type { GitHubLocation } from './location.js';
 import { tokenRemedy } from './token.js';
 
@@ -46,7 +47,6 @@ export const absentOn =
 type Reply = NonNullable<RequestError['response']>;
 
 const SECONDARY_LIMIT_WAIT_MS = 60_000;
-const SHORTEST_WAIT_MS = 1000;
 
 const fault = z.object({ message: z.string(), field: z.string(), code: z.string() }).partial();
 const errorBody = z.object({ message: z.string(), errors: z.array(z.string().or(fault)).catch([]) });
@@ -60,17 +60,11 @@ function reasonIn(reply: Reply): string {
   return [data.message, ...details].join(': ');
 }
 
-/** Times are measured against GitHub's clock when it sends one, since ours may be off. */
-function toldWait({ headers }: Reply): number | undefined {
-  const now = Date.parse(headers.date ?? '') || Date.now();
-  const after = String(headers['retry-after'] ?? '');
-  const spent = headers['x-ratelimit-remaining'] === '0';
-  const waits = [
-    /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - now,
-    spent ? Number(headers['x-ratelimit-reset']) * 1000 - now : NaN,
-  ].filter(Number.isFinite);
-  return waits.length > 0 ? Math.max(SHORTEST_WAIT_MS, ...waits) : undefined;
-}
+const toldWait = ({ headers }: Reply) =>
+  waitAskedBy(
+    (name) => String(headers[name] ?? ''),
+    headers['x-ratelimit-remaining'] === '0' ? Number(headers['x-ratelimit-reset']) : NaN,
+  );
 
 function isRateLimit({ status, headers }: Reply, reason: string): boolean {
   const told = headers['x-ratelimit-remaining'] === '0' || headers['retry-after'] !== undefined;
@@ -87,24 +81,13 @@ function remedyFor({ status, headers }: Reply, { needs }: Purpose, location: Git
   return 'Mend that on GitHub, then try again.';
 }
 
-function rootCause(error: unknown): unknown {
-  const cause = typeof error === 'object' && error !== null && 'cause' in error ? error.cause : undefined;
-  return cause ? rootCause(cause) : error;
-}
-
 /** The original error is dropped, not chained: it holds the request and its headers. */
 export function explain(error: unknown, purpose: Purpose, location: GitHubLocation, token: string) {
   const quote = (text: string) => oneLine(text.replaceAll(token, '[token]'), 400).replace(/\.$/, '');
   const failed = `Could not ${purpose.to} in ${location.owner}/${location.repo}`;
   const reply = error instanceof RequestError ? error.response : undefined;
-  if (!reply) {
-    const cause = rootCause(error);
-    const code = String(codeOf(cause));
-    const silence = `${failed}: no answer from ${location.apiUrl} (${quote(messageOf(cause)) || code}).`;
-    return /CERT|UNABLE_TO_VERIFY/.test(code)
-      ? blocked(`${silence} If it uses a private certificate authority, set NODE_EXTRA_CA_CERTS.`)
-      : transient(silence);
-  }
+  if (!reply)
+    return silenceOf(error, (cause) => `${failed}: no answer from ${location.apiUrl} (${quote(cause)}).`);
   const reason = quote(reasonIn(reply));
   if (isRateLimit(reply, reason))
     return rateLimited(purpose, location, toldWait(reply) ?? SECONDARY_LIMIT_WAIT_MS);

@@ -1,13 +1,12 @@
 import { execa } from 'execa';
 import which from 'which';
 import { noteSecret } from '../../processes/secrets.js';
+import { isLoopback } from '../network.js';
 import { apisNamedBy, PUBLIC_HOST, type GitHubLocation } from './location.js';
 
 const VARIABLES = ['GITHUB_TOKEN', 'GH_TOKEN'];
 const ENTERPRISE_VARIABLES = ['GH_ENTERPRISE_TOKEN', 'GITHUB_ENTERPRISE_TOKEN'];
 const GH_TIME_LIMIT_MS = 10_000;
-
-const isLoopback = ({ hostname }: URL) => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 
 /**
  * `github.api_url` comes from a file that anyone with a commit can write, and a token in the environment

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { blocked, inputError, SpecloomError, transient } from '../../../model/errors.js';
+import { blocked, inputError, transient } from '../../../model/errors.js';
 import { clip, oneLine } from '../../../model/untrusted.js';
+import { wasReplyLost } from '../network.js';
 import type { Ticket } from '../tracker.js';
 import { paragraph, plain } from './adf.js';
 import { adfToWiki } from './adf-to-wiki.js';
@@ -99,8 +100,7 @@ export async function ensureIssue(
     const { key, labels } = await create(api, fields);
     return { id: key, title: fields.summary, body: wanted.body, labels, url: browseUrl(api, key) };
   } catch (error) {
-    const lost = error instanceof SpecloomError && error.kind === 'transient' && !error.retryAfterMs;
-    if (!lost) throw error;
+    if (!wasReplyLost(error)) throw error;
     const made = await find();
     if (!made) throw transient(error.message, SETTLE_MS);
     return toTicket(api, made);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
-import { blocked, codeOf, messageOf, SpecloomError, transient } from '../../../model/errors.js';
+import { blocked, SpecloomError, transient } from '../../../model/errors.js';
 import { oneLine } from '../../../model/untrusted.js';
+import { silenceOf, waitAskedBy } from '../network.js';
 import { loginRemedy, type JiraLocation } from './location.js';
 
 export interface Attempt {
@@ -29,7 +30,6 @@ export const isRefusal = (error: unknown, ...statuses: number[]): error is Refus
   error instanceof Refusal && statuses.includes(error.status);
 
 const RATE_LIMIT_WAIT_MS = 60_000;
-const SHORTEST_WAIT_MS = 1000;
 const CHECK_ADDRESS = 'Check the address (jira.domain or JIRA_DOMAIN) and jira.edition.';
 
 const errorBody = z
@@ -47,13 +47,7 @@ function quote(text: string, { secrets }: Attempt): string {
   return oneLine(safe, 400).replace(/\.$/, '');
 }
 
-/** A date is measured against Jira's clock when it sends one, since ours may be off. */
-function toldWait(headers: Headers): number | undefined {
-  const now = Date.parse(headers.get('date') ?? '') || Date.now();
-  const after = headers.get('retry-after') ?? '';
-  const wait = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - now;
-  return Number.isFinite(wait) ? Math.max(SHORTEST_WAIT_MS, wait) : undefined;
-}
+const toldWait = (headers: Headers) => waitAskedBy((name) => headers.get(name) ?? '');
 
 /** Jira serves a request with a bad token as an anonymous visitor's, and may say so in a header only. */
 export const loginFailed = ({ status, headers }: Response) =>
@@ -90,20 +84,9 @@ export function explainReply(response: Response, body: unknown, attempt: Attempt
   return new Refusal(status, reason, Object.keys(errors), `${answered} ${remedyFor(status, attempt)}`);
 }
 
-function rootCause(error: unknown): unknown {
-  const cause = typeof error === 'object' && error !== null && 'cause' in error ? error.cause : undefined;
-  return cause ? rootCause(cause) : error;
-}
-
 /** The original error is dropped, not chained: it may hold the request's headers. */
-export function explainSilence(error: unknown, attempt: Attempt): SpecloomError {
-  const cause = rootCause(error);
-  const code = String(codeOf(cause));
-  const silence = `${failed(attempt)}: no full answer came (${quote(messageOf(cause), attempt) || code}).`;
-  return /CERT|UNABLE_TO_VERIFY/.test(code)
-    ? blocked(`${silence} If it uses a private certificate authority, set NODE_EXTRA_CA_CERTS.`)
-    : transient(silence);
-}
+export const explainSilence = (error: unknown, attempt: Attempt) =>
+  silenceOf(error, (cause) => `${failed(attempt)}: no full answer came (${quote(cause, attempt)}).`);
 
 export const unreadable = (attempt: Attempt) =>
   transient(`${failed(attempt)}: the reply was cut short or is not Jira's.`);

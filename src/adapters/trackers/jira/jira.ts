@@ -1,9 +1,9 @@
-import type { Ticket } from '../tracker.js';
+import { type ListedTicket, type Ticket } from '../tracker.js';
 import { connect } from './api.js';
 import { ensureIssue, type NewIssue } from './create.js';
 import { ensureLink, isDone, issueKey, readIssue, readTicket } from './issues.js';
 import type { JiraLocation } from './location.js';
-import { searchTickets, type FoundTicket } from './search.js';
+import { searchTickets } from './search.js';
 
 const REQUEST_TIME_LIMIT_MS = 30_000;
 
@@ -11,7 +11,7 @@ const REQUEST_TIME_LIMIT_MS = 30_000;
 export interface Jira {
   ticket(key: string): Promise<Ticket>;
   /** Every match that is not done, in Jira's order, each with the keys of its open blockers. */
-  search(jql: string): Promise<FoundTicket[]>;
+  search(jql: string): Promise<ListedTicket[]>;
   isClosed(key: string): Promise<boolean>;
   /** Leaves exactly one link from the issue to this pull request. */
   ensureLink(key: string, pr: { url: string; title: string }): Promise<void>;

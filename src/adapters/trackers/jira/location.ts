@@ -1,4 +1,5 @@
 import { inputError } from '../../../model/errors.js';
+import { isLoopback } from '../network.js';
 
 export interface JiraLocation {
   /** With the context path, if any, and no closing slash. */
@@ -20,7 +21,6 @@ const DATA_CENTER_TOKENS = ['JIRA_PAT', ...CLOUD_TOKENS];
 const PAGE = /\/(browse|secure|projects|issues|rest)(\/.*)?$/;
 
 const given = (value: string | undefined) => value?.trim() || undefined;
-const isLoopback = ({ hostname }: URL) => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 const isAtlassian = ({ hostname }: URL) => hostname.endsWith(CLOUD_SUFFIX);
 
 function siteOf(domain: string): URL | undefined {

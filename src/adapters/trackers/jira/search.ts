@@ -1,11 +1,9 @@
 import { z } from 'zod';
 import { inputError, transient } from '../../../model/errors.js';
-import type { Ticket } from '../tracker.js';
+import type { ListedTicket } from '../tracker.js';
 import { whoAmI, type Api } from './api.js';
 import { isRefusal } from './failures.js';
 import { FIELDS, isDone, issue, openBlockers, toTicket, type Issue } from './issues.js';
-
-export type FoundTicket = Ticket & { blockedBy: string[] };
 
 const PAGE_SIZE = 100;
 const MAX_PAGES = 200;
@@ -65,7 +63,7 @@ export async function matching(api: Api, jql: string, most = Infinity): Promise<
 }
 
 /** With a bad login Jira finds nothing, or says that the project does not exist. So both end in a check of it. */
-export async function searchTickets(api: Api, jql: string): Promise<FoundTicket[]> {
+export async function searchTickets(api: Api, jql: string): Promise<ListedTicket[]> {
   if (!jql.trim()) throw inputError('The JQL is empty. Give a query, such as "project = PROJ".');
   const found = await matching(api, jql).catch(async (error: unknown) => {
     if (!isRefusal(error, 400)) throw error;
