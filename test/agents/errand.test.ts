@@ -27,7 +27,11 @@ async function read(name, script, env = {}) {
     files: [],
     advice: ['Mind this'],
   };
-  const result = await runErrand(site, { ...errand, answer: z.object({}) }, { key: 'one', usdLeft: 1 });
+  const result = await runErrand(
+    site,
+    { ...errand, answer: z.object({}) },
+    { key: 'one', usdLeft: 1, limit: { waits: 0, insist: false } },
+  );
   expect(readdirSync(repo)).toEqual(['a.txt']);
   return result;
 }

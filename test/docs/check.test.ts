@@ -475,3 +475,9 @@ test('FILE-004: links that loop or leave the project are refused, and the rest i
     ],
   ]);
 });
+
+test.each(['gherkin', 'feature', 'cucumber'])("a mark in a BDD's %s block is found", async (language) => {
+  const text = `# BDD-02: Loans\n\n\`\`\`${language}\nFeature: Loans\n  Scenario: [TODO]\n\`\`\`\n`;
+  const project = copyOfExample([], { 'docs/04_BDD/BDD-02_loans/BDD-02_loans.md': text });
+  expect(codesOf(await project.json('docs', 'check', 'BDD-02'))).toContain('REV-P001');
+});

@@ -40,7 +40,7 @@ async function open(flow: FlowRun, input: LoopInput, carried: Carried | undefine
     carried?.memory.opened.checkout ?? (await activities('Find the checkout').nameCheckout(input.repo));
   await takeClaim(
     checkout,
-    'Another task loop or quick task is using this checkout, and must end first. "specloom status all" names it',
+    'Another task loop is using this checkout, and must end first ("specloom status all" names it)',
   );
   const opened =
     carried?.memory.opened ??

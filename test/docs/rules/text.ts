@@ -1,11 +1,9 @@
 import {
   after,
   append,
-  BDD,
   BRD,
   copy,
   EARS,
-  remove,
   REQ,
   rewrite,
   SPEC,
@@ -26,11 +24,6 @@ export const textFixtures = [
     fires('a bare mark', append(SYS, '[TODO]'), [SYS, '[TODO]']),
     fires('a mark with a note', append(SYS, 'Ask [TODO: whom?] first.'), [SYS, '[TODO']),
     fires('a mark in a SPEC', swap(SPEC, 'Python 3.12', '"[TODO]"'), [SPEC, '[TODO]']),
-    ...['gherkin', 'feature', 'cucumber'].map((language) => {
-      const page = BDD.replace('.feature', '.md');
-      const text = `# BDD-01: Reservations\n\n\`\`\`${language}\nFeature: Holds\n  Scenario: [TODO]\n\`\`\`\n`;
-      return fires(`a mark in a BDD's ${language} block`, [remove(BDD), write(page, text)], [page, '[TODO]']);
-    }),
     spares('code and comments', append(SYS, '`[TODO]` <!-- [TODO] -->\n\n```\n[TODO]\n```')),
     spares('a link', append(SYS, '[TODO](https://example.org/open)')),
   ),

@@ -336,7 +336,7 @@ test('two documents with one id in one folder are both backed up', async () => {
   const twin = beside(SYS, 'SYS-01_twin.md');
   const project = copyOfExample([DAMAGE['a wrong layer'], copy(SYS, twin)]);
   const before = project.read(SYS);
-  await project.run('docs', 'fix', SYS, twin, '--code-only');
+  await project.run('docs', 'fix', SYS, twin);
   const saved = snapshot(project.dir, (path) => /^tmp\/backup.*SYS-01_[a-z_]+\.md$/.test(path));
   expect([project.read(SYS), project.read(twin)]).not.toContain(before);
   expect(Object.values(saved)).toEqual(Array(2).fill(Buffer.from(before).toString('latin1')));
