@@ -69,7 +69,7 @@ export function appendLines(path: string, values: object[]): void {
     const [{ size }, last] = [fstatSync(file), Buffer.from('\n')];
     if (size > 0) readSync(file, last, 0, 1, size - 1);
     const lines = values.map((value) => `${JSON.stringify(value)}\n`);
-    appendFileSync(file, (last.toString() === '\n' ? '' : '\n') + lines.join(''));
+    appendFileSync(path, (last.toString() === '\n' ? '' : '\n') + lines.join(''));
   } finally {
     closeSync(file);
   }

@@ -59,7 +59,8 @@ export function writesOf({ disk, drafts }: Tree): Write[] {
 
 function removeEmpty(root: string, folder: string): void {
   try {
-    for (let empty = folder; empty !== ''; empty = folderOf(empty)) rmdirSync(join(root, empty));
+    for (let empty = folder; empty !== ''; empty = folderOf(empty))
+      if (existsSync(join(root, empty))) rmdirSync(join(root, empty));
   } catch {
     // It is not empty.
   }
@@ -97,8 +98,10 @@ async function undo(root: string, { files }: Journal): Promise<string[]> {
   const edited: string[] = [];
   for (const [at, { path, before, after }] of [...files.entries()].reverse()) {
     const [now, saved] = [await digestAt(root, path), join(root, UNFINISHED, String(at))];
-    if (now === before || escapes(root, path) || (edited.length > 0 && path.startsWith(`${BACKUPS_FOLDER}/`)))
-      continue;
+    if (escapes(root, path)) continue;
+    // A kill may have come between a new file's folder and the file.
+    if (now === null && before === null) removeEmpty(root, folderOf(path));
+    if (now === before || (edited.length > 0 && path.startsWith(`${BACKUPS_FOLDER}/`))) continue;
     if (now !== after) edited.push(path);
     else if (before === null) await put(root, path, undefined);
     else await put(root, path, readFileSync(saved), statSync(saved).mode);

@@ -1,5 +1,13 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parse } from 'yaml';
 import { commit } from '../../../src/docs/fix/journal.js';
@@ -340,4 +348,13 @@ test('two documents with one id in one folder are both backed up', async () => {
   const saved = snapshot(project.dir, (path) => /^tmp\/backup.*SYS-01_[a-z_]+\.md$/.test(path));
   expect([project.read(SYS), project.read(twin)]).not.toContain(before);
   expect(Object.values(saved)).toEqual(Array(2).fill(Buffer.from(before).toString('latin1')));
+});
+
+test('a kill between a new folder and its file leaves no empty folder', async () => {
+  const path = 'tmp/backup/SYS-01_20260101_000000/docs/06_SYS/SYS-01.md';
+  const journal = JSON.stringify({ files: [{ path, before: null, after: '0' }] });
+  const project = copyOfExample([], { 'tmp/backup/.unfinished/journal.json': journal });
+  mkdirSync(join(project.dir, 'tmp/backup/SYS-01_20260101_000000/docs'), { recursive: true });
+  expect((await project.run('docs', 'fix', 'SYS-01')).stderr).toContain('An interrupted fix was undone');
+  expect(existsSync(join(project.dir, 'tmp'))).toBe(false);
 });
