@@ -23,8 +23,13 @@ async function parseConfig(path: string, text: string): Promise<unknown> {
     inputError(`${path}: not valid YAML (${cause}). Correct the file; it was left as it is.`);
   const { LineCounter, parseDocument } = await import('yaml');
   const lineCounter = new LineCounter();
-  // Only the first error is shown, and the library would take long to word thousands.
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  let document;
+  try {
+    // Only the first error is shown, and the library would take long to word thousands.
+    document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  } catch (cause) {
+    throw cause instanceof RangeError ? invalid('it is nested too deeply') : cause;
+  }
   const [error] = document.errors;
   if (error?.code === 'RESOURCE_EXHAUSTION') throw invalid('it is nested too deeply');
   if (error) {

@@ -12,6 +12,7 @@ const CLOSERS = [
 /** The limit of CommonMark's own parser. */
 const MOST_PARENTHESES = 32;
 const MOST_DEPTH = 100;
+const MOST_STRIKES = 1000;
 
 const lastClosers = new WeakMap<InlineContext, number[]>();
 
@@ -43,6 +44,20 @@ const unclosedTarget: InlineParser = {
   },
 };
 
+const strikes = new WeakMap<InlineContext, number>();
+
+/** Each `~~` looks back over its paragraph, so those beyond any honest number are text. */
+const manyStrikes: InlineParser = {
+  name: 'ManyStrikes',
+  before: 'Strikethrough',
+  parse(context, _next, at) {
+    if (!context.text.startsWith('~~', at - context.offset)) return -1;
+    const count = (strikes.get(context) ?? 0) + 1;
+    strikes.set(context, count);
+    return count > MOST_STRIKES ? at + 2 : -1;
+  },
+};
+
 /** A line that would open yet another list or quote is a paragraph. */
 const deepLine: BlockParser = {
   name: 'DeepLine',
@@ -56,4 +71,7 @@ const deepLine: BlockParser = {
   },
 };
 
-export const bounds: MarkdownConfig = { parseInline: [unclosedTag, unclosedTarget], parseBlock: [deepLine] };
+export const bounds: MarkdownConfig = {
+  parseInline: [unclosedTag, unclosedTarget, manyStrikes],
+  parseBlock: [deepLine],
+};

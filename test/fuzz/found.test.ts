@@ -7,6 +7,7 @@ import { scratch, writeFiles } from '../support/project.js';
 test.each([
   ['worktree:\n  copy: [*.env]\n', 'a value that begins with * needs quotes'],
   ['['.repeat(20_000), 'nested too deeply'],
+  [`worktree:\n${': '.repeat(30_000)}\nagent: a\n`, 'nested too deeply'],
   ['agent: a\nagent: b\n', 'at line 2, column 1'],
 ])('a config names its fault (%#)', async (text, cause) => {
   const root = scratch();
@@ -24,7 +25,7 @@ test('a JUnit report that is no XML says so', async () => {
   });
 });
 
-test.each(['<!--', '<?', '<![CDATA[', '<!A', '[a](', '*a', '“'])(
+test.each(['<!--', '<?', '<![CDATA[', '<!A', '[a](', '*a', '“', '~~a~~ '])(
   'what follows a run of %s is still read',
   (opener) => {
     const text = `a ${opener.repeat(5000)} \`code\`\n\nDepends on #3`;
