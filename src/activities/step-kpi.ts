@@ -58,7 +58,7 @@ export async function judgeStep(
   id: string,
   { tree, ...evidence }: Judged & { tree: string; checks: CheckResult[] },
 ): Promise<ReturnType<typeof kpiGate>> {
-  const { context, git, isCode } = workspace;
+  const { context } = workspace;
   const [record, documents, { head }] = await Promise.all([
     recordOf(workspace),
     readDocuments(context.worktree, context.id),

@@ -38,7 +38,7 @@ export function describeStatus(
   link: string | null,
   { folder, more = [] }: { folder?: string | undefined; more?: [string, string | null | undefined][] } = {},
 ): string {
-  const { id, state, doing, waitingFor, error, pr, prText, branch, base, baseCommit } = status;
+  const { id, state, doing, pr, prText, branch, base, baseCommit } = status;
   const facts: [string, string | null | undefined][] = [
     ['Doing', doing],
     [

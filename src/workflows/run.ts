@@ -16,7 +16,6 @@ import { oneLine } from '../model/untrusted.js';
 import { WAITS } from '../model/work.js';
 import { activities, causeOf, kindOf, type Activities } from './activities.js';
 import { PAUSE, type Board } from './board.js';
-import { check } from './checks.js';
 import { findSuccessor, isHostLost } from './hosts.js';
 import type { Runner, Turns } from './turns.js';
 import type { Reply, Wait, WaitOptions, Waits } from './waits.js';

@@ -42,7 +42,7 @@ export async function ensureRed(
     checks.find(({ name }) => name === 'test');
   if (run?.result === 'skipped' || (run?.result === 'failed' && didNotRun(run)))
     throw blocked(
-      `The tests did not run (${run?.detail ?? ''}), so ${task.id} cannot be red. Set verify.test, stop the loop and start it again.`,
+      `The tests did not run (${run.detail}), so ${task.id} cannot be red. Set verify.test, stop the loop and start it again.`,
     );
   // Tests in a language that is not parsed cannot be counted.
   const count = files.some((one) => one.count === undefined)

@@ -1,6 +1,6 @@
 import { RequestError } from 'octokit';
 import { z } from 'zod';
-import { blocked, SpecloomError, transient } from '../../../model/errors.js';
+import { SpecloomError, transient } from '../../../model/errors.js';
 import { oneLine } from '../../../model/untrusted.js';
 import { silenceOf, waitAskedBy } from '../network.js';
 import type { GitHubLocation } from './location.js';
